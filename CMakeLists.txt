@@ -1,0 +1,43 @@
+cmake_minimum_required(VERSION 3.21)
+project(kalman VERSION 0.1.0 DESCRIPTION "Header-only Kalman filters on Eigen" LANGUAGES CXX)
+
+option(KALMAN_EXAMPLES "Build the examples" OFF)
+option(KALMAN_TESTS "Build the tests, which include the examples" OFF)
+option(KALMAN_BENCHMARKS "Build the benchmarks" OFF)
+option(KALMAN_INSTALL "Add the rules that install kalman" ${PROJECT_IS_TOP_LEVEL})
+
+include(GNUInstallDirs)
+include(.tools/dependencies.cmake)
+kalman_find_headers(Eigen3 3.4 Eigen3::Eigen https://gitlab.com/libeigen/eigen.git 3.4.0 .)
+
+add_library(kalman INTERFACE)
+add_library(kalman::kalman ALIAS kalman)
+target_compile_features(kalman INTERFACE cxx_std_20)
+target_link_libraries(kalman INTERFACE Eigen3::Eigen)
+target_include_directories(kalman INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+
+if(NOT PROJECT_IS_TOP_LEVEL)
+  # The warnings that another project turns on are not for our headers.
+  target_include_directories(kalman SYSTEM INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+endif()
+
+if(KALMAN_INSTALL)
+  include(.tools/install.cmake)
+endif()
+
+if(KALMAN_EXAMPLES OR KALMAN_TESTS OR KALMAN_BENCHMARKS)
+  set(CMAKE_CXX_EXTENSIONS OFF)
+  file(STRINGS .tools/warnings.txt KALMAN_WARNINGS)
+  add_compile_options(${KALMAN_WARNINGS})
+endif()
+if(KALMAN_EXAMPLES OR KALMAN_TESTS)
+  add_subdirectory(examples)
+endif()
+if(KALMAN_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(KALMAN_BENCHMARKS)
+  add_subdirectory(tests/benchmarks)
+endif()

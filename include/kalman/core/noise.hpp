@@ -1,0 +1,91 @@
+#pragma once
+
+#include <kalman/core/matrix.hpp>
+
+namespace kalman {
+namespace detail {
+
+/// One number for every axis, or a vector with one for each.
+template <int N, class Scalar>
+struct Amount {
+  template <MatrixLike Value>
+  explicit Amount(const Value& amount) : value(evaluated<Scalar>(amount)) {}
+
+  Vector<N, Scalar> value;
+};
+
+}  // namespace detail
+
+/// Noise as a variance σ², in squared units.
+template <int N = 1, class Scalar = double>
+struct Variance : detail::Amount<N, Scalar> {
+  using detail::Amount<N, Scalar>::Amount;
+};
+
+/// Noise as a standard deviation σ, in the quantity's own units.
+template <int N = 1, class Scalar = double>
+struct StdDev : detail::Amount<N, Scalar> {
+  using detail::Amount<N, Scalar>::Amount;
+};
+
+/// White noise as the variance that its integral gains per unit of time.
+template <int N = 1, class Scalar = double>
+struct SpectralDensity : detail::Amount<N, Scalar> {
+  using detail::Amount<N, Scalar>::Amount;
+};
+
+template <MatrixLike Value>
+Variance(Value) -> Variance<detail::rows_of<Value>, detail::ScalarOf<Value>>;
+template <MatrixLike Value>
+StdDev(Value) -> StdDev<detail::rows_of<Value>, detail::ScalarOf<Value>>;
+template <MatrixLike Value>
+SpectralDensity(Value) -> SpectralDensity<detail::rows_of<Value>, detail::ScalarOf<Value>>;
+
+namespace detail {
+
+template <class T, template <int, class> class Unit>
+inline constexpr bool in_unit = false;
+template <int N, class Scalar, template <int, class> class Unit>
+inline constexpr bool in_unit<Unit<N, Scalar>, Unit> = true;
+
+}  // namespace detail
+
+/// A `Variance` or a `StdDev`.
+template <class T>
+concept Spread = detail::in_unit<T, Variance> || detail::in_unit<T, StdDev>;
+
+/// A covariance, given as a matrix or as a `Spread`.
+template <class T>
+concept CovarianceLike = MatrixLike<T> || Spread<T>;
+
+/// A `Variance`, a `StdDev` or a `SpectralDensity`.
+template <class T>
+concept Noise = Spread<T> || detail::in_unit<T, SpectralDensity>;
+
+namespace detail {
+
+template <class Unit, int Axes, class Scalar>
+consteval bool check_noise_unit() {
+  KALMAN_REQUIRE(Noise<Unit>, "name the unit of the noise: StdDev{...}, Variance{...} or SpectralDensity{...}")
+  KALMAN_REQUIRE(rows_of<decltype(Unit::value)> == 1 || rows_of<decltype(Unit::value)> == Axes,
+                 "wrong size: give the noise as one number, or as a vector with one number per axis")
+  KALMAN_REQUIRE((rows_of<decltype(Unit::value)> == 1 || MadeOf<decltype(Unit::value), Scalar>),
+                 "mixed scalar types: the noise vector must have the model's scalar type")
+  return true;
+}
+
+/// The variance or density of each axis. A negative standard deviation stays negative, so that checks find it.
+template <int Axes, class Scalar, class Unit>
+Vector<Axes, Scalar> per_axis(const Unit& noise) {
+  Vector<Axes, Scalar> result;
+  if constexpr (check_noise_unit<Unit, Axes, Scalar>()) {
+    for (int i = 0; i < Axes; ++i) {
+      const auto value = static_cast<Scalar>(noise.value.coeff(noise.value.size() == 1 ? 0 : i));
+      result.coeffRef(i) = in_unit<Unit, StdDev> && value > 0 ? value * value : value;
+    }
+  }
+  return result;
+}
+
+}  // namespace detail
+}  // namespace kalman

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <cstdint>
+
+namespace kalman {
+
+/// How a call ended. `message` gives the cause and the likely cure of each.
+enum class Status : std::uint8_t {
+  ok,
+  rejected,
+  non_finite_reading,
+  non_finite_control,
+  non_finite_dt,
+  negative_dt,
+  invalid_gate,
+  non_finite_estimate,
+  asymmetric_covariance,
+  indefinite_covariance,
+  non_finite_process,
+  asymmetric_process_noise,
+  indefinite_process_noise,
+  non_finite_sensor,
+  asymmetric_sensor_noise,
+  indefinite_sensor_noise,
+  pattern_mismatch,
+  dependent_readings,
+  singular_innovation,
+  negative_variance,
+};
+
+[[nodiscard]] constexpr const char* message(Status status) {
+  switch (status) {
+    case Status::ok:
+      return "ok";
+    case Status::rejected:
+      return "the gate rejected the reading as too far from the prediction; if many are rejected in a row, reset the "
+             "filter or raise Q";
+    case Status::non_finite_reading:
+      return "the reading z holds NaN or infinity; skip it, or leave out the bad components with a Mask";
+    case Status::non_finite_control:
+      return "the control input u holds NaN or infinity; check where it comes from";
+    case Status::non_finite_dt:
+      return "the time step dt is NaN or infinite; check the time stamps";
+    case Status::negative_dt:
+      return "the time step dt is negative; pass readings in the order of their time stamps";
+    case Status::invalid_gate:
+      return "the gate is invalid; give a probability above 0 and up to 1, or a NIS limit that is not negative";
+    case Status::non_finite_estimate:
+      return "the estimate's x or P holds NaN or infinity; start from finite values";
+    case Status::asymmetric_covariance:
+      return "the covariance P is not symmetric; fill in both triangles";
+    case Status::indefinite_covariance:
+      return "the covariance P is not positive semidefinite; look for a negative variance or a correlation beyond 1";
+    case Status::non_finite_process:
+      return "the process model gave NaN or infinity, or the prediction overflowed; check A, B and Q";
+    case Status::asymmetric_process_noise:
+      return "the process noise Q is not symmetric; fill in both triangles";
+    case Status::indefinite_process_noise:
+      return "the process noise Q is not positive semidefinite; look for a negative variance or standard deviation, "
+             "or a correlation beyond 1";
+    case Status::non_finite_sensor:
+      return "the sensor model gave NaN or infinity, or the correction overflowed; check H, R and the size of z";
+    case Status::asymmetric_sensor_noise:
+      return "the sensor noise R is not symmetric; fill in both triangles";
+    case Status::indefinite_sensor_noise:
+      return "the sensor noise R is not positive semidefinite; look for a negative variance or standard deviation, "
+             "or a correlation beyond 1";
+    case Status::pattern_mismatch:
+      return "a model's matrix disagrees with the zeros and ones of its declared pattern; correct or remove the "
+             "pattern";
+    case Status::dependent_readings:
+      return "the rows of H are linearly dependent, so one reading gives no unique start; give x and P yourself";
+    case Status::singular_innovation:
+      return "the innovation covariance H P H' + R is singular, as when an exact sensor reads what is already known "
+             "exactly; give R or Q some noise";
+    case Status::negative_variance:
+      return "the step would make a variance negative; check that Q is positive semidefinite, and if it is, rounding "
+             "is the cause: use double or a smaller initial P";
+  }
+  return "unknown status";
+}
+
+/// What a call that can fail returns. It is true on success.
+class Outcome {
+ public:
+  constexpr Outcome(Status status = Status::ok) : status_(status) {}
+
+  constexpr explicit operator bool() const { return status_ == Status::ok; }
+  [[nodiscard]] constexpr Status status() const { return status_; }
+  [[nodiscard]] constexpr const char* message() const { return kalman::message(status_); }
+
+ private:
+  Status status_;
+};
+
+}  // namespace kalman

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <kalman/core/status.hpp>
+#include <kalman/math/distributions.hpp>
+#include <limits>
+
+namespace kalman {
+namespace detail {
+
+template <int M, class Scalar>
+struct Statistics {
+  Column<M, Scalar> innovation;
+  Column<M, Scalar> pivots;
+  Scalar nis;
+  int components;
+  bool precision_at_risk;
+};
+
+}  // namespace detail
+
+/// What `correct` returns. A rejected reading has its statistics too; after a failure, NIS and likelihood are NaN.
+template <int M, class Scalar = double>
+class Correction : public Outcome {
+ public:
+  KALMAN_INLINE Correction(Status status, const detail::Statistics<M, Scalar>& statistics) : Outcome(status), statistics_(statistics) {}
+
+  /// z − H x⁻, with 0 for a masked component.
+  [[nodiscard]] Vector<M, Scalar> innovation() const { return detail::to_vector(statistics_.innovation); }
+
+  /// The normalized innovation squared, yᵀ S⁻¹ y. In a well tuned filter its mean is `components()`.
+  [[nodiscard]] Scalar nis() const {
+    return *this || status() == Status::rejected ? statistics_.nis : std::numeric_limits<Scalar>::quiet_NaN();
+  }
+
+  /// The log density of the reading, given all readings before it.
+  [[nodiscard]] Scalar log_likelihood() const {
+    return detail::normal_log_density(statistics_.pivots, nis(), statistics_.components);
+  }
+
+  /// How many components of the reading were present.
+  [[nodiscard]] int components() const { return statistics_.components; }
+
+  /// Whether the reading was so much more precise than the estimate that rounding may have spoiled P.
+  [[nodiscard]] bool precision_at_risk() const { return statistics_.precision_at_risk; }
+
+ private:
+  detail::Statistics<M, Scalar> statistics_;
+};
+
+}  // namespace kalman

@@ -1,0 +1,116 @@
+#pragma once
+
+#include <kalman/filters/equations.hpp>
+#include <kalman/math/verdict.hpp>
+
+namespace kalman::detail {
+
+/// Makes each state whose variance is at most its `floor` exactly known. Its covariances go too: left at the size of
+/// rounding, they would make the variance negative in a later step.
+template <int N, class T>
+[[gnu::cold, gnu::noinline]] void clear_residue(Symmetric<N, T>& P, const Column<N, T>& floor) {
+  for (int j = 0; j < N; ++j) {
+    const Truth<T> known = P(j, j) <= floor[j];
+    for (int i = 0; i < N; ++i) P(i, j) = select(known, T{0}, P(i, j));
+  }
+}
+
+/// Uncertainty stored as the covariance P itself.
+///
+/// This is one side of the seam that all filters share: a form knows how to advance by A and Q, and how to take in
+/// one scalar measurement. Neither changes the form. Each gives a candidate, which the caller may commit.
+template <int N, class T>
+struct CovarianceForm {
+  static constexpr int size = N;
+  using Scalar = T;
+
+  Symmetric<N, T> P;
+
+  [[nodiscard]] KALMAN_INLINE Symmetric<N, T> covariance() const { return P; }
+
+  struct Candidate {
+    Symmetric<N, T> P;
+    Column<N, T> floor{};  ///< variances up to this are what rounding left of an exact 0
+    bool has_residue = false;
+
+    /// Refuses a variance that is not finite, or negative beyond the rounding of its terms. The covariances need no
+    /// test: they are made of the same terms, and are bounded by the variances.
+    KALMAN_INLINE void check(const auto& term_sizes, Status non_finite, Verdict<T>& verdict) {
+      const Column<N, T> variances = P.diagonal();
+      verdict.require(is_finite(variances), non_finite);
+      if (any(minimum(variances) < T{0})) [[unlikely]] {
+        verdict.require(minimum(variances + floor + term_sizes() * rounding<N, T>) >= T{0}, Status::negative_variance);
+        has_residue = true;
+      }
+    }
+  };
+
+  KALMAN_INLINE void commit(const Candidate& next) {
+    store(P, next.P);
+    if (next.has_residue) [[unlikely]] {
+      Column<N, T> floor;
+      store(floor, next.floor);
+      clear_residue(P, floor);
+    }
+  }
+
+  [[nodiscard]] KALMAN_INLINE Candidate advanced(const auto& A, const auto& Q, Verdict<T>& verdict) const {
+    const auto term_sizes = [&]() KALMAN_INLINE_LAMBDA {
+      auto sizes = Column<N, T>::zero();
+      for_entries<N, N>([&](int i, int k) KALMAN_INLINE_LAMBDA {
+        if (!A.is_zero(i, k)) sizes[i] += A(i, k) * A(i, k) * P(k, k);
+      });
+      return sizes;
+    };
+    Candidate next{project_covariance(A, P, Q)};
+    next.check(term_sizes, Status::non_finite_process, verdict);
+    return next;
+  }
+
+  /// A correction under way, with rows that are either sparse or SIMD columns.
+  template <bool Sparse>
+  class Update {
+    using Working = std::conditional_t<Sparse, Symmetric<N, T>, Unpacked<N, T>>;
+
+   public:
+    static constexpr int width = Working::width;
+
+    KALMAN_INLINE explicit Update(const CovarianceForm& prior) : prior_(prior.P), P_(prior.P) {}
+
+    /// Takes in one measurement with row h and variance r.
+    KALMAN_INLINE auto absorb(const auto& h, const T& r, Verdict<T>& verdict) {
+      const auto gain = update_covariance(P_, h, r);
+      // Rounding has changed hᵀ P h by about ε times this.
+      const T scale = dot(h, product(h, repacked<width>(prior_.diagonal())));
+      const Truth<T> resolved = 100 * epsilon<T> * scale <= r;
+      if (!all(resolved && gain.s > T{0})) [[unlikely]] {
+        const Truth<T> exact = r <= T{0};
+        const T residue = select(exact, rounding<N, T> * scale, T{0});
+        verdict.require(is_finite(gain.s), Status::non_finite_sensor);
+        verdict.require(!exact || gain.s > residue, Status::singular_innovation);
+        verdict.require(gain.s > T{0}, Status::negative_variance);
+        at_risk_ |= !exact && !resolved;
+        has_residue_ |= any(exact);
+        floor_ = floor_ + product(gain.k * residue, gain.k);
+      }
+      return gain;
+    }
+
+    [[nodiscard]] KALMAN_INLINE Truth<T> precision_at_risk() const { return at_risk_; }
+
+    [[nodiscard]] KALMAN_INLINE Candidate finish(Verdict<T>& verdict) const {
+      Candidate next{Symmetric<N, T>(P_), repacked<1>(floor_), has_residue_};
+      next.check([&]() KALMAN_INLINE_LAMBDA { return prior_.diagonal(); }, Status::non_finite_sensor, verdict);
+      return next;
+    }
+
+   private:
+    const Symmetric<N, T>& prior_;
+    Working P_;
+    Column<N, T, width> floor_{};
+    Truth<T> at_risk_{};
+    bool has_residue_ = false;
+  };
+};
+
+}  // namespace kalman::detail

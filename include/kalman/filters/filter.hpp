@@ -1,0 +1,135 @@
+#pragma once
+
+#include <kalman/filters/health.hpp>
+#include <kalman/filters/predicted_measurement.hpp>
+#include <kalman/filters/steps.hpp>
+#include <kalman/filters/validate.hpp>
+
+namespace kalman::detail {
+
+template <int N, int M, class Process, class Sensor, class State>
+consteval bool check_filter() {
+  KALMAN_REQUIRE(State::size == N, "wrong size: the filter's N must be the estimate's number of states")
+  if constexpr (!check_process<Process, N, typename State::Scalar>()) {
+    return false;
+  } else if constexpr (!check_sensor<Sensor, N, typename State::Scalar>()) {
+    return false;
+  } else {
+    KALMAN_REQUIRE(reading_size<Sensor> == M, "wrong size: the filter's M must be the size of the sensor's readings")
+    return true;
+  }
+}
+
+/// Whether the arguments after the first show that the first is a sensor, and not the reading.
+template <class First = Gate, class... Rest>
+inline constexpr bool starts_with_reading = !CorrectOption<First>;
+
+/// The one implementation of all filters: the free steps, bundled with their values and a health record.
+template <int N, int M, class Process, class Sensor, class State>
+class Filter {
+  static constexpr bool well_formed = check_filter<N, M, Process, Sensor, State>();
+  static_assert(well_formed || true);
+
+ public:
+  using Scalar = typename State::Scalar;
+  using EstimateType = typename State::template In<SpaceOf<Process>>;
+
+  /// Invalid values show in `health()` at once, and steps that need them fail until they are replaced.
+  Filter(const Process& process, const Sensor& sensor, const EstimateType& estimate)
+      : process_(process), estimate_(estimate), sensor_(sensor) {
+    if constexpr (well_formed) {
+      clear_record(validate<Scalar>(process, faults_of_Q), validate<Scalar>(sensor, faults_of_R));
+    }
+  }
+
+  /// Says why the arguments do not fit a filter whose types were spelled out.
+  template <class P, class S, AnyEstimate E>
+    requires(!std::convertible_to<P, Process> || !std::convertible_to<S, Sensor> || !std::convertible_to<E, EstimateType>)
+  Filter(const P& /*process*/, const S& /*sensor*/, const E& /*estimate*/) : Filter(misfit<P, S, E>()) {}
+
+  /// Moves the estimate one step ahead. It takes `dt`, then u, as the process needs them.
+  template <class... Arguments>
+  Outcome predict(const Arguments&... arguments) {
+    return record_.note(predict_step(estimate_, process_, record_.process, arguments...));
+  }
+
+  /// Takes in the reading z. A `Mask`, a `Gate` or both may follow it.
+  template <class Reading = Vector<M, Scalar>, class... Options>
+    requires(!starts_with_reading<Options...> || MatrixLike<Reading>)
+  Correction<M, Scalar> correct(const Reading& z, const Options&... options) {
+    return noted(correct_step(estimate_, sensor_, record_.sensor, z, options...));
+  }
+
+  /// The same with another sensor, of any size.
+  template <class Other, class Reading = Vector<reading_size<Other>, Scalar>, class... Options>
+    requires(!MatrixLike<Other> && !CorrectOption<Reading>)
+  Correction<reading_size<Other>, Scalar> correct(const Other& sensor, const Reading& z, const Options&... options) {
+    return noted(correct_step(estimate_, sensor, Status::ok, z, options...));
+  }
+
+  /// What the sensor should read next. It changes nothing.
+  [[nodiscard]] PredictionFor<State, Sensor> predict_measurement() const {
+    return measurement_step(estimate_, sensor_, record_.sensor);
+  }
+  template <class Other>
+  [[nodiscard]] PredictionFor<State, Other> predict_measurement(const Other& sensor) const {
+    return measurement_step(estimate_, sensor, Status::ok);
+  }
+
+  [[nodiscard]] Vector<N, Scalar> state() const { return estimate_.state(); }
+  [[nodiscard]] Matrix<N, N, Scalar> covariance() const { return estimate_.covariance(); }
+  [[nodiscard]] const EstimateType& estimate() const { return estimate_; }
+  [[nodiscard]] const Process& process() const { return process_; }
+  [[nodiscard]] const Sensor& sensor() const { return sensor_; }
+  [[nodiscard]] Health health() const { return Health{record_}; }
+
+  // Each of these refuses an invalid value: the filter keeps what it had, and the failure shows in `health()`.
+
+  /// Starts again from this estimate, with a clear health record.
+  Outcome reset(const EstimateType& estimate) {
+    if (!estimate) return record_.note(estimate.status());
+    estimate_ = estimate;
+    clear_record(record_.process, record_.sensor);
+    return Status::ok;
+  }
+  Outcome set_process(const Process& process) { return replace(process_, record_.process, process, faults_of_Q); }
+  Outcome set_sensor(const Sensor& sensor) { return replace(sensor_, record_.sensor, sensor, faults_of_R); }
+
+ private:
+  template <class P, class S, class E>
+  static Filter misfit() {
+    static_assert(!check_filter<N, M, P, S, E>(),
+                  "kalman: these are not the policy and estimate types that the filter names; write KalmanFilter "
+                  "filter{...} and let the compiler deduce them");
+    __builtin_unreachable();
+  }
+
+  void clear_record(Status process, Status sensor) {
+    record_ = {.process = process, .sensor = sensor};
+    for (const Status status : {process, sensor, estimate_.status()}) record_.note(status);
+  }
+
+  template <class Policy>
+  Status replace(Policy& policy, Status& policy_status, const Policy& replacement, Faults faults) {
+    const Status status = validate<Scalar>(replacement, faults);
+    if (status == Status::ok) {
+      policy = replacement;
+      policy_status = status;
+    }
+    return record_.note(status);
+  }
+
+  template <class Step>
+  KALMAN_INLINE Step noted(const Step& step) {
+    record_.note_correction(step);
+    return step;
+  }
+
+  // In this order, aligned policies cause the least padding.
+  Process process_;
+  EstimateType estimate_;
+  Record record_;
+  Sensor sensor_;
+};
+
+}  // namespace kalman::detail

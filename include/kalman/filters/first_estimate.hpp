@@ -1,0 +1,46 @@
+#pragma once
+
+#include <kalman/filters/estimate.hpp>
+#include <kalman/filters/step_arguments.hpp>
+#include <kalman/filters/validate.hpp>
+
+namespace kalman {
+
+/// The estimate that a first reading z gives. What the sensor sees comes from z and R. What it does not see starts
+/// at 0 with the spread `unseen`, a `StdDev` or `Variance` with one number or one per state.
+///
+/// From invalid values it gives an invalid estimate, which shows in its `status()` and in a filter's `health()`.
+template <LinearMeasurementPolicy Sensor, class Reading = Vector<detail::reading_size<Sensor>, detail::SensorScalar<Sensor>>, class Unit>
+[[nodiscard]] Estimate<detail::cols_of<detail::result::observation<Sensor>>, detail::SensorScalar<Sensor>>
+first_estimate(const Sensor& sensor, const Reading& z, const Unit& unseen) {
+  using Scalar = detail::SensorScalar<Sensor>;
+  constexpr int N = detail::cols_of<detail::result::observation<Sensor>>;
+  constexpr int M = detail::reading_size<Sensor>;
+  static_assert(detail::check_sensor<Sensor, N, Scalar>() && detail::check_correct_arguments<Reading, M, Scalar>());
+  static_assert(Spread<Unit>, "kalman: name the unit of the unseen states' spread: StdDev{...} or Variance{...}");
+
+  const Matrix<M, N, Scalar> H = detail::evaluated<Scalar>(sensor.observation());
+  const Matrix<M, M, Scalar> R = detail::evaluated<Scalar>(sensor.noise());
+  const Vector<N, Scalar> variances = detail::per_axis<N, Scalar>(unseen);
+
+  // K = Hᵀ (H Hᵀ)⁻¹ is the gain that takes the reading at its word.
+  const detail::Ldl<M, Scalar> factors{detail::lower_triangle<M, Scalar>(H.lazyProduct(H.transpose()).eval())};
+  Matrix<N, M, Scalar> K;
+  for (int i = 0; i < N; ++i) K.row(i) = detail::to_vector(factors.solve(detail::to_column<Scalar>(H.col(i))));
+
+  // P = (I − K H) diag(unseen) (I − K H)ᵀ + K R Kᵀ
+  const Matrix<N, N, Scalar> hidden = Matrix<N, N, Scalar>::Identity() - K.lazyProduct(H);
+  const Matrix<N, N, Scalar> P = (hidden * variances.asDiagonal()).eval().lazyProduct(hidden.transpose()) +
+                                 K.lazyProduct(R).eval().lazyProduct(K.transpose());
+
+  detail::Verdict<Scalar> verdict;
+  verdict.require(detail::validate<Scalar>(sensor, detail::faults_of_R));
+  verdict.require(detail::all_finite<Scalar>(z), Status::non_finite_reading);
+  verdict.require(factors.definite(), Status::dependent_readings);
+  verdict.require(detail::all_finite<Scalar>(P), Status::non_finite_estimate);
+  verdict.require(variances.minCoeff() >= 0, Status::indefinite_covariance);
+  return Estimate<N, Scalar>{detail::Parts<detail::CovarianceForm<N, Scalar>>{detail::to_column<Scalar>(K.lazyProduct(detail::evaluated<Scalar>(z))),
+                              {detail::lower_triangle<N, Scalar>(P)}, verdict.status()}};
+}
+
+}  // namespace kalman

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <kalman/core/status.hpp>
+#include <limits>
+
+namespace kalman {
+namespace detail {
+
+/// A filter's record, in 8 bytes.
+struct Record {
+  std::uint32_t rejected_in_a_row = 0;
+  Status first_failure = Status::ok;
+  bool precision_at_risk = false;
+  Status process = Status::ok;  ///< of the full check, which no step repeats
+  Status sensor = Status::ok;
+
+  constexpr Status note(Status status) {
+    if (status != Status::ok && first_failure == Status::ok) [[unlikely]] first_failure = status;
+    return status;
+  }
+
+  constexpr void note_correction(const auto& step) {
+    if (step.status() == Status::rejected) {
+      if (rejected_in_a_row < std::numeric_limits<std::uint32_t>::max()) ++rejected_in_a_row;
+      return;
+    }
+    note(step.status());
+    if (step.precision_at_risk()) precision_at_risk = true;
+    if (step && step.components() > 0) rejected_in_a_row = 0;
+  }
+};
+
+}  // namespace detail
+
+/// What has gone wrong in a filter since it was made or reset. It is true if nothing has failed.
+class Health : public Outcome {
+ public:
+  constexpr explicit Health(const detail::Record& record) : Outcome(record.first_failure), record_(record) {}
+
+  /// `Status::ok` if there was none. A rejection by a gate is no failure.
+  [[nodiscard]] constexpr Status first_failure() const { return status(); }
+
+  /// How many readings a gate has rejected since one was last used. A long run means that the track is lost.
+  [[nodiscard]] constexpr std::int64_t rejected_in_a_row() const { return record_.rejected_in_a_row; }
+
+  /// Whether any reading was so much more precise than the estimate that rounding may have spoiled P.
+  [[nodiscard]] constexpr bool precision_at_risk() const { return record_.precision_at_risk; }
+
+ private:
+  detail::Record record_;
+};
+
+}  // namespace kalman

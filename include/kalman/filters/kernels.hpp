@@ -1,0 +1,107 @@
+#pragma once
+
+/// The two steps on a linear model, for any form of uncertainty and for numbers or lanes. They change none of their
+/// arguments but the verdict.
+
+#include <kalman/filters/equations.hpp>
+#include <kalman/math/covariance_checks.hpp>
+
+namespace kalman::detail {
+
+template <class Form, class T>
+KALMAN_INLINE typename Form::Candidate advance(const Form& form, const auto& A, const auto& Q, Verdict<T>& verdict) {
+  check_entries(Q, faults_of_Q, verdict);
+  verdict.require(obeys_pattern(A), Status::pattern_mismatch);
+  return form.advanced(A, Q, verdict);
+}
+
+/// The pattern of L⁻¹ H, where R = L D Lᵀ.
+template <int M, int N>
+consteval Pattern<M, N> decorrelated(Pattern<M, N> H, const Pattern<M, M>& R) {
+  for (int i = 0; i < M; ++i) {
+    if ((R.nonzeros_[i] & first_bits(i)) == 0) continue;
+    for (int j = 0; j < i; ++j) {
+      H.nonzeros_[i] |= H.nonzeros_[j];
+      H.ones_[i] &= ~H.nonzeros_[j];
+    }
+  }
+  return H;
+}
+
+/// A reading as M scalar measurements with independent noise: with R = L D Lᵀ, they are L⁻¹ z = L⁻¹ H x, with the
+/// variances D. Components that are not `present` are cut off from the others first.
+template <int M, int N, class T, int Width>
+struct ScalarMeasurements {
+  Column<N, T, Width> h[std::size_t{M}];
+  Column<M, T> y;
+  Column<M, T> r;
+
+  template <class Noise>
+  KALMAN_INLINE ScalarMeasurements(const auto& H, const Noise& R, const Column<M, T>& innovation, Bits present,
+                                   Verdict<T>& verdict)
+      : y(innovation) {
+    check_entries(R, faults_of_R, verdict);
+    verdict.require(obeys_pattern(H), Status::pattern_mismatch);
+    loop<M>(0, M, [&](int i) KALMAN_INLINE_LAMBDA {
+      h[i] = row_of<T, Width>(H, i);
+      r[i] = R(i, i);
+    });
+    if constexpr (M > 1 && Noise::pattern != Pattern<M>::diagonal()) {
+      loop<M>(0, M, [&](int i) KALMAN_INLINE_LAMBDA {
+        if (!has(present, i)) h[i] = {};
+      });
+      const auto kept = Symmetric<M, T>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA {
+        return has(present, i) && has(present, j) && !R.is_zero(i, j) ? T{R(i, j)} : T(i == j);
+      });
+      const Ldl<M, T> factors{kept};
+      if (!all(factors.definite())) [[unlikely]] {
+        verdict.require(is_semidefinite(kept), Status::indefinite_sensor_noise);
+      }
+      factors.solve_lower(h);
+      factors.solve_lower(y);
+      r = factors.pivots();
+    }
+  }
+};
+
+template <class Form, int M, class T>
+struct Assimilated {
+  typename Form::Candidate form;
+  Column<Form::size, T> delta;  ///< x − x⁻
+  T nis;
+  Column<M, T> pivots;  ///< their product is det S
+  Truth<T> precision_at_risk;
+};
+
+/// Takes in a reading whose innovation z − H x⁻ is y. Components of y that are not `present` must be 0.
+template <class Form, class Jacobian, class Noise, int M, class T>
+KALMAN_INLINE Assimilated<Form, M, T> assimilate(const Form& prior, const Jacobian& H, const Noise& R,
+                                                 const Column<M, T>& y, Bits present, Verdict<T>& verdict) {
+  constexpr int N = Form::size;
+  constexpr Pattern<M, N> pattern = decorrelated(Jacobian::pattern, Noise::pattern);
+  constexpr bool sparse = is_sparse<T>(pattern);
+  using Update = typename Form::template Update<sparse>;
+
+  const ScalarMeasurements<M, N, T, Update::width> scalars{H, R, y, present, verdict};
+  Update update{prior};
+  auto delta = Column<N, T, Update::width>::zero();
+  auto pivots = Column<M, T>::generate([](int) KALMAN_INLINE_LAMBDA { return T{1}; });
+  T nis{0};
+
+  const auto take = [&](int i, const auto& h) KALMAN_INLINE_LAMBDA {
+    if (!has(present, i)) return;
+    const auto gain = update.absorb(h, scalars.r[i], verdict);
+    const T innovation = update_state(delta, gain.k, h, scalars.y[i]);
+    nis += innovation * (T{1} / gain.s) * innovation;
+    pivots[i] = gain.s;
+  };
+  if constexpr (sparse) {
+    static_loop<M>([&](auto i) KALMAN_INLINE_LAMBDA { take(i, sparse_row<pattern, i>(scalars.h[i])); });
+  } else {
+    for (int i = 0; i < M; ++i) take(i, scalars.h[i]);
+  }
+  verdict.require(is_finite(pivots), Status::non_finite_sensor);
+  return {update.finish(verdict), repacked<1>(delta), nis, pivots, update.precision_at_risk()};
+}
+
+}  // namespace kalman::detail

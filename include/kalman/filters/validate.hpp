@@ -1,0 +1,33 @@
+#pragma once
+
+/// The full checks that a filter makes once, when it is given a policy.
+
+#include <kalman/core/policy_checks.hpp>
+#include <kalman/filters/linearize.hpp>
+
+namespace kalman::detail {
+
+template <class Scalar, class Value>
+bool all_finite(const Value& value) {
+  const auto matrix = evaluated<Scalar>(value);
+  for (int i = 0; i < matrix.size(); ++i) {
+    if (!is_finite(matrix.coeff(i))) return false;
+  }
+  return true;
+}
+
+/// The policy's own check, then those of its constant matrices.
+template <class Scalar, class Policy>
+Status validate(const Policy& policy, Faults faults) {
+  Verdict<Scalar> verdict;
+  if constexpr (HasValidate<Policy>) verdict.require(policy.validate());
+  if constexpr (!TimedProcess<Policy>) {
+    if constexpr (LinearProcessPolicy<Policy>) verdict.require(all_finite<Scalar>(policy.transition()), faults.non_finite);
+    if constexpr (HasControl<Policy>) verdict.require(all_finite<Scalar>(policy.control()), faults.non_finite);
+    if constexpr (LinearMeasurementPolicy<Policy>) verdict.require(all_finite<Scalar>(policy.observation()), faults.non_finite);
+    verdict.require(check_covariance<rows_of<result::noise<Policy>>>(evaluated<Scalar>(policy.noise()), faults));
+  }
+  return verdict.status();
+}
+
+}  // namespace kalman::detail

@@ -1,0 +1,159 @@
+#pragma once
+
+#include <cstddef>
+#include <kalman/core/matrix.hpp>
+#include <kalman/math/lanes.hpp>
+#include <kalman/math/loop.hpp>
+
+namespace kalman::detail {
+
+/// The vector type of the kernels. With `Width` 1 its entries are separate numbers, of which the compiler drops
+/// those that go unused. Otherwise they fill SIMD registers, padded with zeros.
+template <int N, class T, int Width = 1>
+struct Column {
+  static constexpr int count = (N + Width - 1) / Width;
+  template <int W>
+  static auto pack_type() {
+    if constexpr (W == 1) {
+      return T{};
+    } else {
+      return Lanes<T, W>{};
+    }
+  }
+  using Pack = decltype(pack_type<Width>());
+
+  Pack packs[std::size_t{count}];
+
+  /// Entry i is `value(i)`.
+  template <class Function>
+  KALMAN_INLINE static Column generate(const Function& value) {
+    return from_packs([&](int p) KALMAN_INLINE_LAMBDA -> Pack {
+      if constexpr (Width == 1) {
+        return value(p);
+      } else {
+        return Pack::generate(
+            [&](int lane) KALMAN_INLINE_LAMBDA { return p * Width + lane < N ? value(p * Width + lane) : T{0}; });
+      }
+    });
+  }
+
+  /// All zeros. They are negative, because the compiler may drop an addition of −0 but not of +0.
+  KALMAN_INLINE static Column zero() {
+    return from_packs([](int) KALMAN_INLINE_LAMBDA { return Pack(-Element<T>{0}); });
+  }
+
+  KALMAN_INLINE T operator[](int i) const {
+    if constexpr (Width == 1) {
+      return packs[i];
+    } else {
+      return packs[static_cast<unsigned>(i) / Width][static_cast<int>(static_cast<unsigned>(i) % Width)];
+    }
+  }
+  KALMAN_INLINE T& operator[](int i)
+    requires(Width == 1)
+  {
+    return packs[i];
+  }
+
+  KALMAN_INLINE friend Column operator+(const Column& a, const Column& b) {
+    return from_packs([&](int p) KALMAN_INLINE_LAMBDA { return a.packs[p] + b.packs[p]; });
+  }
+  KALMAN_INLINE friend Column operator-(const Column& a, const Column& b) {
+    return from_packs([&](int p) KALMAN_INLINE_LAMBDA { return a.packs[p] - b.packs[p]; });
+  }
+  KALMAN_INLINE friend Column operator*(const Column& a, const T& factor) {
+    return from_packs([&](int p) KALMAN_INLINE_LAMBDA { return a.packs[p] * factor; });
+  }
+  KALMAN_INLINE friend Column operator/(const Column& a, const T& divisor) {
+    return from_packs([&](int p) KALMAN_INLINE_LAMBDA { return a.packs[p] / divisor; });
+  }
+  KALMAN_INLINE friend Column product(const Column& a, const Column& b) {
+    return from_packs([&](int p) KALMAN_INLINE_LAMBDA { return a.packs[p] * b.packs[p]; });
+  }
+
+  KALMAN_INLINE friend T sum(const Column& a) {
+    const Pack total = pairwise_sum<0, count>(a.packs);
+    if constexpr (Width == 1) {
+      return total;
+    } else {
+      return pairwise_sum<0, (N < Width ? N : Width)>(total);
+    }
+  }
+
+ private:
+  template <class Function>
+  KALMAN_INLINE static Column from_packs(const Function& pack) {
+    Column result;
+    KALMAN_UNROLL
+    for (int p = 0; p < count; ++p) result.packs[p] = pack(p);
+    return result;
+  }
+
+  template <int Begin, int End>
+  KALMAN_INLINE static auto pairwise_sum(const auto& terms) {
+    if constexpr (End - Begin == 1) {
+      return terms[Begin];
+    } else {
+      return pairwise_sum<Begin, (Begin + End) / 2>(terms) + pairwise_sum<(Begin + End) / 2, End>(terms);
+    }
+  }
+};
+
+template <int N, class T, int Width>
+KALMAN_INLINE T dot(const Column<N, T, Width>& a, const Column<N, T, Width>& b) {
+  return sum(product(a, b));
+}
+
+/// One test serves for all entries, because a NaN or an infinity spoils their sum. The entries are tested one by
+/// one only then, as the sum may merely have overflowed.
+template <int N, class T>
+KALMAN_INLINE Truth<T> is_finite(const Column<N, T>& a) {
+  Truth<T> finite = is_finite(sum(a));
+  if (N > 1 && !all(finite)) [[unlikely]] {
+    finite = is_finite(sum(a * (Element<T>{1} / (2 * N))));
+  }
+  return finite;
+}
+
+template <int N, class T>
+KALMAN_INLINE T minimum(const Column<N, T>& a) {
+  T least = a[0];
+  KALMAN_UNROLL
+  for (int i = 1; i < N; ++i) least = smaller(least, a[i]);
+  return least;
+}
+
+template <int N, class T>
+KALMAN_INLINE void store(Column<N, T>& place, const Column<N, T>& a) {
+  loop<N>(0, N, [&](int i) KALMAN_INLINE_LAMBDA { store(place[i], a[i]); });
+}
+
+/// The same entries at another width.
+template <int Width, int N, class T, int From>
+KALMAN_INLINE Column<N, T, Width> repacked(const Column<N, T, From>& a) {
+  return Column<N, T, Width>::generate([&](int i) KALMAN_INLINE_LAMBDA { return a[i]; });
+}
+
+template <class Scalar, MatrixLike Value>
+KALMAN_INLINE Column<rows_of<Value>, Scalar> to_column(const Value& value) {
+  if constexpr (std::same_as<Value, Vector<rows_of<Value>, Scalar>>) {
+    return Column<rows_of<Value>, Scalar>::generate([&](int i) KALMAN_INLINE_LAMBDA { return value.coeff(i); });
+  } else {
+    return to_column<Scalar>(evaluated<Scalar>(value));
+  }
+}
+
+/// The matrix whose entry (i, j) is `entry(i, j)`. The compiler can follow constants through it.
+template <int Rows, int Cols, class Scalar, class Function>
+KALMAN_INLINE Matrix<Rows, Cols, Scalar> tabulate(const Function& entry) {
+  Matrix<Rows, Cols, Scalar> result;
+  for_entries<Rows, Cols>([&](int i, int j) KALMAN_INLINE_LAMBDA { result.coeffRef(i, j) = entry(i, j); });
+  return result;
+}
+
+template <int N, class Scalar>
+KALMAN_INLINE Vector<N, Scalar> to_vector(const Column<N, Scalar>& a) {
+  return tabulate<N, 1, Scalar>([&](int i, int) KALMAN_INLINE_LAMBDA { return a[i]; });
+}
+
+}  // namespace kalman::detail

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <kalman/math/symmetric.hpp>
+
+namespace kalman::detail {
+
+/// The factors of S = L D Lᵀ, with a unit lower triangular L. Eigen's own cost several times as much at these
+/// sizes, pass NaN as a success and cannot work on lanes.
+template <int N, class T>
+class Ldl {
+  static constexpr int unrolled = 6;
+
+ public:
+  Ldl() = default;
+
+  /// A pivot that is not positive beyond rounding becomes 0, and so does its column of L.
+  KALMAN_INLINE explicit Ldl(const Symmetric<N, T>& S) : factors_(S), definite_(T{0} < T{1}) {
+    loop<N, unrolled>(0, N, [&](int j) KALMAN_INLINE_LAMBDA {
+      const Truth<T> positive = factors_(j, j) > rounding<N, T> * magnitude(S(j, j));
+      const T reciprocal = select(positive, T{1} / factors_(j, j), T{0});
+      definite_ = definite_ && positive;
+      factors_(j, j) = select(positive, factors_(j, j), T{0});
+      loop<N, unrolled>(j + 1, N, [&](int k) KALMAN_INLINE_LAMBDA {
+        const T multiplier = factors_(k, j) * reciprocal;
+        loop<N, unrolled>(k, N, [&](int i) KALMAN_INLINE_LAMBDA { factors_(i, k) -= factors_(i, j) * multiplier; });
+        factors_(k, j) = multiplier;
+      });
+    });
+  }
+
+  /// Whether every pivot was positive. If not, S is singular or indefinite.
+  [[nodiscard]] KALMAN_INLINE Truth<T> definite() const { return definite_; }
+
+  /// The diagonal of D.
+  [[nodiscard]] KALMAN_INLINE Column<N, T> pivots() const { return factors_.diagonal(); }
+
+  /// Replaces the N terms b, which may be numbers or rows, by L⁻¹ b.
+  KALMAN_INLINE void solve_lower(auto& b) const {
+    loop<N, unrolled>(1, N, [&](int i) KALMAN_INLINE_LAMBDA {
+      loop<N, unrolled>(0, i, [&](int j) KALMAN_INLINE_LAMBDA { b[i] = b[i] - b[j] * factors_(i, j); });
+    });
+  }
+
+  /// bᵀ S⁻¹ b, for a definite S.
+  [[nodiscard]] KALMAN_INLINE T distance(Column<N, T> b) const {
+    solve_lower(b);
+    return sum(Column<N, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return b[i] / factors_(i, i) * b[i]; }));
+  }
+
+  /// S⁻¹ b, for a definite S.
+  [[nodiscard]] Column<N, T> solve(Column<N, T> b) const {
+    solve_lower(b);
+    for (int j = N - 1; j >= 0; --j) {
+      b[j] = b[j] / factors_(j, j);
+      for (int i = j + 1; i < N; ++i) b[j] -= factors_(i, j) * b[i];
+    }
+    return b;
+  }
+
+ private:
+  Symmetric<N, T> factors_;
+  Truth<T> definite_;
+};
+
+/// Whether S is positive semidefinite but for rounding, which is whether raising its variances by that much makes
+/// it definite. Unlike a tolerance on the pivots, this holds up for any rank and in any mix of units.
+template <int N, class T>
+[[gnu::cold, gnu::noinline]] Truth<T> is_semidefinite(Symmetric<N, T> S) {
+  for (int j = 0; j < N; ++j) {
+    T column_size{0};
+    for (int i = 0; i < N; ++i) column_size += magnitude(S(i, j));
+    S(j, j) = select(column_size > T{0}, S(j, j) * (1 + 2 * rounding<N, T>), T{1});
+  }
+  return Ldl<N, T>{S}.definite();
+}
+
+}  // namespace kalman::detail

@@ -1,0 +1,77 @@
+#pragma once
+
+/// A model's matrices together with what is known of them at compile time.
+
+#include <kalman/core/pattern.hpp>
+#include <kalman/math/column.hpp>
+
+namespace kalman::detail {
+
+/// `Values` is an Eigen matrix or a reference to one.
+template <int Rows, int Cols, Pattern<Rows, Cols> Known, class Values>
+struct Patterned {
+  static constexpr int rows = Rows;
+  static constexpr int cols = Cols;
+  static constexpr Pattern<Rows, Cols> pattern = Known;
+
+  Values values;
+
+  KALMAN_INLINE auto operator()(int i, int j) const { return values.coeff(i, j); }
+  KALMAN_INLINE static bool is_zero(int i, int j) { return !has(pattern.nonzeros_[i], j); }
+  KALMAN_INLINE static bool is_one(int i, int j) { return has(pattern.ones_[i], j); }
+};
+
+/// What `source()` returns, with a pattern. A matrix is neither copied nor moved.
+template <auto Known, class Scalar, class Source>
+KALMAN_INLINE auto with_pattern(const Source& source) {
+  using Value = decltype(source());
+  using Plain = Matrix<rows_of<Value>, cols_of<Value>, Scalar>;
+  if constexpr (std::same_as<std::remove_cvref_t<Value>, Plain>) {
+    return Patterned<rows_of<Value>, cols_of<Value>, Known, Value>{source()};
+  } else {
+    return Patterned<rows_of<Value>, cols_of<Value>, Known, Plain>{evaluated<Scalar>(source())};
+  }
+}
+
+/// Whether the values have the declared zeros and ones. For a model that the compiler can see, this costs nothing.
+template <class Values>
+KALMAN_INLINE bool obeys_pattern(const Values& A) {
+  bool obeys = true;
+  if constexpr (Values::pattern != Pattern<Values::rows, Values::cols>::full()) {
+    for_entries<Values::rows, Values::cols>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+      if (A.is_zero(i, j)) obeys &= A(i, j) >= 0 && A(i, j) <= 0;
+      if (A.is_one(i, j)) obeys &= A(i, j) >= 1 && A(i, j) <= 1;
+    });
+  }
+  return obeys;
+}
+
+/// Whether working entry by entry on the nonzeros beats SIMD on whole columns. Lanes have used up the SIMD already.
+template <class T, int Rows, int Cols>
+consteval bool is_sparse(const Pattern<Rows, Cols>& pattern) {
+  int nonzeros = 0;
+  for (const Bits row : pattern.nonzeros_) nonzeros += std::popcount(row);
+  return !std::floating_point<T> || (Rows <= max_unrolled && Cols <= max_unrolled && nonzeros <= 4 * Rows);
+}
+
+/// A row whose zeros and ones are in its type.
+template <int N, class T, Bits Nonzeros, Bits Ones>
+struct SparseRow : Column<N, T> {};
+
+/// Row `Index` of a matrix with that pattern.
+template <auto Known, int Index, int N, class T>
+KALMAN_INLINE auto sparse_row(const Column<N, T>& values) {
+  return SparseRow<N, T, Known.nonzeros_[Index], Known.ones_[Index]>{values};
+}
+
+template <class T, int Width = 1, class Values>
+KALMAN_INLINE Column<Values::cols, T, Width> row_of(const Values& A, int i) {
+  return Column<Values::cols, T, Width>::generate([&](int j) KALMAN_INLINE_LAMBDA { return A(i, j); });
+}
+
+template <class T, int Width = 1, class Values>
+KALMAN_INLINE Column<Values::rows, T, Width> column_of(const Values& A, int j) {
+  return Column<Values::rows, T, Width>::generate([&](int i) KALMAN_INLINE_LAMBDA { return A(i, j); });
+}
+
+}  // namespace kalman::detail

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+#include <kalman/core/policies.hpp>
+#include <kalman/models/independent_noise.hpp>
+#include <utility>
+
+namespace kalman {
+namespace detail {
+
+/// The components that `Which` names: it is either their count, from the first on, or a list of indices.
+template <auto Which>
+struct Components {
+  static constexpr int count = static_cast<int>(Which);
+  static constexpr int at(int i) { return i; }
+};
+
+template <auto Which>
+  requires is_index_array<std::remove_cv_t<decltype(Which)>>
+struct Components<Which> {
+  static constexpr int count = static_cast<int>(Which.size());
+  static constexpr int at(int i) { return static_cast<int>(Which[static_cast<std::size_t>(i)]); }
+};
+
+template <auto Which>
+consteval bool components_are_below(int size) {
+  for (int i = 0; i < Components<Which>::count; ++i) {
+    if (Components<Which>::at(i) < 0 || Components<Which>::at(i) >= size) return false;
+  }
+  return Components<Which>::count > 0;
+}
+
+}  // namespace detail
+
+/// Reads components of an N-state directly, each with independent noise. `DirectMeasurement<6, 3>` reads the first
+/// three, and `DirectMeasurement<6, std::array{3, 4, 5}>` the ones listed.
+template <int N, auto Which, class Scalar = double>
+class DirectMeasurement {
+  using Read = detail::Components<Which>;
+  static constexpr int M = Read::count;
+  static_assert(N <= max_size && M <= max_size, "kalman: too large: the limit is 64 states and 64 measured components");
+  static_assert(detail::components_are_below<Which>(N),
+                "kalman: wrong size: DirectMeasurement<N, ...> reads at least one component, and none beyond the N states");
+
+ public:
+  static constexpr Pattern<M, N> observation_pattern{[](int i, int j) { return j == Read::at(i) ? Entry::one : Entry::zero; }};
+  static constexpr Pattern<M> noise_pattern = Pattern<M>::diagonal();
+
+  template <class Unit>
+    requires(!std::derived_from<Unit, DirectMeasurement>)
+  explicit DirectMeasurement(const Unit& noise) : r_(noise) {
+    static_assert(!Noise<Unit> || Spread<Unit>, "kalman: a sensor's noise is a StdDev or a Variance, not a SpectralDensity");
+  }
+
+  [[nodiscard]] KALMAN_INLINE Matrix<M, N, Scalar> observation() const {
+    return detail::tabulate<M, N, Scalar>([](int i, int j) KALMAN_INLINE_LAMBDA { return Scalar(j == Read::at(i)); });
+  }
+  [[nodiscard]] KALMAN_INLINE Matrix<M, M, Scalar> noise() const { return r_.times(1); }
+
+ private:
+  detail::IndependentNoise<M, Scalar> r_;
+};
+
+}  // namespace kalman

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <kalman/core/noise.hpp>
+#include <kalman/math/covariance_checks.hpp>
+
+namespace kalman::detail {
+
+/// The noise of a stock model: one variance or density for each of its axes.
+template <int Axes, class Scalar>
+class IndependentNoise {
+ public:
+  template <class Unit>
+  explicit IndependentNoise(const Unit& noise) : levels_(to_column<Scalar>(per_axis<Axes, Scalar>(noise))) {}
+
+  KALMAN_INLINE Scalar operator[](int axis) const { return levels_[axis]; }
+
+  [[nodiscard]] KALMAN_INLINE Matrix<Axes, Axes, Scalar> times(Scalar factor) const {
+    return tabulate<Axes, Axes, Scalar>([&](int i, int j) KALMAN_INLINE_LAMBDA { return i == j ? levels_[i] * factor : 0; });
+  }
+
+  [[nodiscard]] Status check(Faults faults) const {
+    if (!is_finite(levels_)) return faults.non_finite;
+    return minimum(levels_) >= 0 ? Status::ok : faults.indefinite;
+  }
+
+ private:
+  Column<Axes, Scalar> levels_;
+};
+
+}  // namespace kalman::detail

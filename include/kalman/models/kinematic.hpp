@@ -1,0 +1,80 @@
+#pragma once
+
+/// Motion along independent axes. The state lists all positions, then all velocities, then all accelerations.
+
+#include <kalman/models/independent_noise.hpp>
+
+namespace kalman {
+namespace detail {
+
+/// Each axis has `Order` states, every one the rate of the one before.
+template <int Order, int Axes, class Scalar>
+class Kinematic {
+  static constexpr int N = Order * Axes;
+  static_assert(Axes >= 1 && N <= max_size, "kalman: too large: a model needs at least 1 axis and at most 64 states");
+
+ public:
+  static constexpr Pattern<N> transition_pattern{[](int i, int j) {
+    if (i % Axes != j % Axes || j < i) return Entry::zero;
+    return i == j ? Entry::one : Entry::any;
+  }};
+  static constexpr Pattern<N> noise_pattern{[](int i, int j) { return i % Axes == j % Axes ? Entry::any : Entry::zero; }};
+
+  template <class Unit>
+    requires(!std::derived_from<Unit, Kinematic>)
+  explicit Kinematic(const Unit& noise) : q_(noise), white_(!Spread<Unit>) {}
+
+  [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> transition(Scalar dt) const {
+    const Scalar taylor[] = {1, dt, dt * dt / 2};
+    return tabulate<N, N, Scalar>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+      return i % Axes == j % Axes && j >= i ? taylor[(j - i) / Axes] : Scalar{0};
+    });
+  }
+
+  [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> noise(Scalar dt) const {
+    const Symmetric<Order, Scalar> unit = white_ ? white_noise(dt) : stepwise_noise(dt);
+    return tabulate<N, N, Scalar>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+      return i % Axes == j % Axes ? q_[i % Axes] * unit(i / Axes, j / Axes) : Scalar{0};
+    });
+  }
+
+  [[nodiscard]] Status validate() const { return q_.check(faults_of_Q); }
+
+ private:
+  /// Q = ∫ g gᵀ dt over the step, where g(t) = […, t²/2, t, 1] is the response to an impulse in the last rate.
+  KALMAN_INLINE static Symmetric<Order, Scalar> white_noise(Scalar dt) {
+    const Scalar g[] = {dt * dt / 2, dt, 1};
+    return Symmetric<Order, Scalar>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA {
+      return g[3 - Order + i] * g[3 - Order + j] * dt * (1 / static_cast<Scalar>(2 * Order - 1 - i - j));
+    });
+  }
+
+  /// Q = G Gᵀ, where G = [dt²/2, dt, 1] is the response to an acceleration that is constant within the step.
+  KALMAN_INLINE static Symmetric<Order, Scalar> stepwise_noise(Scalar dt) {
+    const Scalar G[] = {dt * dt / 2, dt, 1};
+    return Symmetric<Order, Scalar>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA { return G[i] * G[j]; });
+  }
+
+  IndependentNoise<Axes, Scalar> q_;
+  bool white_;
+};
+
+}  // namespace detail
+
+/// Position and velocity on each axis. A `SpectralDensity` is that of white acceleration; a `StdDev` or `Variance`
+/// is that of an acceleration that is constant within each step.
+template <int Axes, class Scalar = double>
+class ConstantVelocity : public detail::Kinematic<2, Axes, Scalar> {
+ public:
+  using detail::Kinematic<2, Axes, Scalar>::Kinematic;
+};
+
+/// Position, velocity and acceleration on each axis. A `SpectralDensity` is that of white jerk; a `StdDev` or
+/// `Variance` is that of a jump in acceleration at the start of each step.
+template <int Axes, class Scalar = double>
+class ConstantAcceleration : public detail::Kinematic<3, Axes, Scalar> {
+ public:
+  using detail::Kinematic<3, Axes, Scalar>::Kinematic;
+};
+
+}  // namespace kalman

@@ -1,0 +1,27 @@
+find_package(benchmark CONFIG REQUIRED)
+
+# Debian's libopencv-video-dev comes without a CMake package.
+find_path(OPENCV_HEADERS opencv2/video/tracking.hpp PATH_SUFFIXES opencv4)
+find_library(OPENCV_VIDEO opencv_video)
+find_library(OPENCV_CORE opencv_core)
+add_library(baselines INTERFACE)
+if(OPENCV_HEADERS AND OPENCV_VIDEO AND OPENCV_CORE)
+  target_include_directories(baselines SYSTEM INTERFACE ${OPENCV_HEADERS})
+  target_link_libraries(baselines INTERFACE ${OPENCV_VIDEO} ${OPENCV_CORE})
+  target_compile_definitions(baselines INTERFACE KALMAN_HAS_OPENCV)
+else()
+  message(STATUS "kalman: OpenCV's video module is not installed, so it is left out of the benchmarks")
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+function(add_benchmarks name)
+  add_executable(${name} ${sources})
+  target_compile_options(${name} PRIVATE ${ARGN})
+  target_link_libraries(${name} PRIVATE kalman::kalman benchmark::benchmark baselines)
+endfunction()
+add_benchmarks(benchmarks_O2 -O2)
+add_benchmarks(benchmarks_native -O3 -march=native)
+
+add_custom_target(compile_times USES_TERMINAL COMMAND_EXPAND_LISTS VERBATIM
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/compile_time/measure ${CMAKE_CXX_COMPILER} -I${PROJECT_SOURCE_DIR}/include
+          "-isystem$<JOIN:$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>,;-isystem>")

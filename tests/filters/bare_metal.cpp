@@ -1,0 +1,49 @@
+// Built with -fno-exceptions -fno-rtti, and again with -ffast-math. Another test reads the symbols that its object
+// file needs, to prove that nothing here can reach the heap. The exit code is the line of the first failed check.
+#include <bit>
+#include <cstdint>
+#include <kalman/kalman.hpp>
+
+using namespace kalman;
+
+#define EXPECT(condition) \
+  if (!(condition)) return __LINE__
+
+namespace {
+
+/// Made at run time, since under -ffast-math the compiler may replace a NaN that it can see.
+float from_bits(std::uint32_t bits) {
+  const volatile std::uint32_t hidden = bits;
+  return std::bit_cast<float>(std::uint32_t{hidden});
+}
+
+int check(auto filter, float bad, auto... dt) {
+  const Vector<3, float> z{1, 2, 3};
+  EXPECT(filter.predict(dt...) && filter.correct(z) && filter.predict_measurement().nis(z) < 10);
+  const auto before = filter.estimate();
+  EXPECT(filter.correct({1, bad, 3}).status() == Status::non_finite_reading);
+  EXPECT(filter.correct(z, Gate::probability(bad)).status() == Status::invalid_gate);
+  EXPECT(filter.correct(DirectMeasurement<6, 1, float>{Variance{bad}}, 1).status() == Status::non_finite_sensor);
+  EXPECT(!filter.correct(LinearMeasurement{Matrix<1, 6, float>::Constant(bad), 1}, 1));
+  EXPECT(filter.reset({before.state(), Variance{bad}}).status() == Status::non_finite_estimate);
+  if constexpr (sizeof...(dt) == 1) EXPECT(filter.predict(bad).status() == Status::non_finite_dt);
+  auto estimate = before;
+  EXPECT(predict(estimate, LinearProcess{Matrix<6, 6, float>::Constant(bad), Variance{1}}).status() == Status::non_finite_process);
+  EXPECT(filter.state() == before.state() && filter.covariance() == before.covariance());
+  EXPECT(filter.correct({1, bad, 3}, Mask{true, false, true}, Gate::probability(0.99)).log_likelihood() < 0);
+  return 0;
+}
+
+}  // namespace
+
+int main() {
+  const DirectMeasurement<6, 3, float> position{StdDev{1}};
+  const auto start = first_estimate(position, {1, 2, 3}, StdDev{1});
+  const KalmanFilter sparse{ConstantVelocity<3, float>{SpectralDensity{1}}, position, start};
+  const KalmanFilter dense{LinearProcess{sparse.process().transition(1), sparse.process().noise(1)},
+                           LinearMeasurement{position.observation(), position.noise()}, start};
+  for (const std::uint32_t bits : {0x7fc00000U, 0x7f800000U}) {
+    if (const int line = check(sparse, from_bits(bits), 0.1F)) return line;
+    if (const int line = check(dense, from_bits(bits))) return line;
+  }
+}

@@ -1,0 +1,63 @@
+# Builds and runs the voltage example outside the checkout, in the given WAY.
+string(RANDOM LENGTH 10 name)
+set(work /tmp/kalman-${WAY}-${name})
+if(DEFINED ENV{TMPDIR})
+  set(work $ENV{TMPDIR}/kalman-${WAY}-${name})
+endif()
+file(COPY ${SOURCE}/tests/package/consumer/ ${SOURCE}/examples/voltage.cpp DESTINATION ${work})
+
+function(run)
+  execute_process(COMMAND ${ARGN} WORKING_DIRECTORY ${work} RESULT_VARIABLE failed OUTPUT_VARIABLE out ERROR_VARIABLE out)
+  if(failed OR out MATCHES "warning:|CMake Warning")
+    message(FATAL_ERROR "In ${work}: ${ARGN}\n${out}")
+  endif()
+  set(output "${out}" PARENT_SCOPE)
+endfunction()
+
+function(make_repository folder tag)
+  file(COPY ${ARGN} DESTINATION ${work}/${folder})
+  run(git -C ${folder} init -q)
+  run(git -C ${folder} checkout -q -b ${tag})
+  run(git -C ${folder} add -A)
+  run(git -C ${folder} -c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false commit -qm Copy)
+endfunction()
+
+function(build_with_cmake)
+  run(${CMAKE_COMMAND} -S . -B build -DCMAKE_CXX_COMPILER=${COMPILER} --no-warn-unused-cli ${ARGN})
+  run(${CMAKE_COMMAND} --build build)
+  run(build/voltage)
+  set(output "${output}" PARENT_SCOPE)
+endfunction()
+
+if(WAY STREQUAL "find_package")
+  run(${CMAKE_CPACK_COMMAND} --config ${BUILD}/CPackConfig.cmake -B .)
+  run(${CMAKE_COMMAND} -E tar xf kalman-${VERSION}.tar.gz)
+  file(GLOB_RECURSE strays ${work}/kalman-${VERSION}/*.cpp ${work}/kalman-${VERSION}/bin/*)
+  if(strays)
+    message(FATAL_ERROR "The package holds more than the library: ${strays}")
+  endif()
+  # This Eigen may have been fetched and so have no package of its own.
+  file(WRITE ${work}/eigen/Eigen3Config.cmake "add_library(Eigen3::Eigen INTERFACE IMPORTED)\n"
+    "target_include_directories(Eigen3::Eigen INTERFACE \"${EIGEN}\")\n")
+  if(NOT EIGEN_PACKAGE)
+    set(EIGEN_PACKAGE ${work}/eigen)
+  endif()
+  build_with_cmake(-DCMAKE_PREFIX_PATH=${work}/kalman-${VERSION} -DEigen3_DIR=${EIGEN_PACKAGE})
+elseif(WAY STREQUAL "fetch_content")
+  # Eigen is hidden, so that kalman has to fetch it in turn.
+  make_repository(kalman main ${SOURCE}/CMakeLists.txt ${SOURCE}/LICENSE ${SOURCE}/.tools ${SOURCE}/include
+    ${SOURCE}/examples ${SOURCE}/tests)
+  make_repository(eigen headers ${EIGEN}/Eigen ${EIGEN}/unsupported)
+  run(git -C eigen -c tag.gpgsign=false tag 3.4.0)
+  build_with_cmake(-DREPOSITORY=file://${work}/kalman -DCMAKE_DISABLE_FIND_PACKAGE_Eigen3=ON
+    -DKALMAN_Eigen3_REPOSITORY=file://${work}/eigen)
+else()
+  file(COPY ${SOURCE}/include DESTINATION ${work})
+  run(${COMPILER} -std=c++20 -O2 -Wall -Wextra -Wpedantic -I include -isystem ${EIGEN} voltage.cpp -o voltage)
+  run(./voltage)
+endif()
+
+if(NOT output MATCHES "variance 3.39e-04")
+  message(FATAL_ERROR "Unexpected output in ${work}:\n${output}")
+endif()
+file(REMOVE_RECURSE ${work})

@@ -1,0 +1,26 @@
+#include "support/reference.hpp"
+
+#include <fstream>
+#include <sstream>
+#include <stdexcept>
+
+namespace support {
+
+std::vector<Row> read_shared(const std::string& path) {
+  std::ifstream file{KALMAN_SHARED_DIR "/" + path};
+  std::string header;
+  std::getline(file, header);
+  std::vector<Row> rows;
+  for (std::string line; std::getline(file, line);) {
+    std::istringstream names{header};
+    std::istringstream values{line + ","};
+    Row& row = rows.emplace_back();
+    for (std::string name, value; std::getline(names, name, ',') && std::getline(values, value, ',');) {
+      row.fields[name] = value.empty() ? nan : std::strtod(value.c_str(), nullptr);
+    }
+  }
+  if (rows.empty()) throw std::runtime_error("no rows in " + path);
+  return rows;
+}
+
+}  // namespace support

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "support/numbers.hpp"
+
+namespace support {
+
+/// The tolerance of the reference results, for `error`.
+inline constexpr double reference_tolerance = 1e-9;
+
+/// One row of a file of reference results. An empty field is NaN.
+struct Row {
+  std::map<std::string, double> fields;
+
+  double operator[](const std::string& name) const { return fields.at(name); }
+
+  /// From the fields name_0, name_1, …
+  template <int N>
+  [[nodiscard]] kalman::Vector<N> vector(const std::string& name) const {
+    kalman::Vector<N> result;
+    for (int i = 0; i < N; ++i) result(i) = fields.at(name + "_" + std::to_string(i));
+    return result;
+  }
+
+  /// From the fields name_0_0, name_0_1, …
+  template <int Rows, int Cols = Rows>
+  [[nodiscard]] kalman::Matrix<Rows, Cols> matrix(const std::string& name) const {
+    kalman::Matrix<Rows, Cols> result;
+    for (int i = 0; i < Rows; ++i) result.row(i) = vector<Cols>(name + "_" + std::to_string(i));
+    return result;
+  }
+};
+
+/// Reads a CSV file of numbers, given by its path within the shared folder. It has at least one row.
+std::vector<Row> read_shared(const std::string& path);
+
+}  // namespace support

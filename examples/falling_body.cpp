@@ -45,8 +45,8 @@ int main() {
     const double time = step * FallingBody::dt;
     const Vector<2> x = filter.state();
     const Matrix<2> P = filter.covariance();
-    csv << time << ',' << reading << ',' << truth(0) << ',' << truth(1) << ',' << x(0) << ',' << x(1) << ','
-        << P(0, 0) << ',' << P(1, 1) << '\n';
+    csv << time << ',' << reading << ',' << truth(0) << ',' << truth(1) << ',' << x(0) << ',' << x(1) << ',' << P(0, 0)
+        << ',' << P(1, 1) << '\n';
     if (step % 10 == 0) {
       std::printf("%4.1f s: velocity %5.1f m/s (variance %.3f), distance %5.1f m (variance %.2f)\n", time, x(0),
                   P(0, 0), x(1), P(1, 1));

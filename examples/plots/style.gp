@@ -6,7 +6,7 @@ set datafile separator comma
 set datafile columnheaders
 data = name.".csv"
 
-set grid linecolor rgb "#dddddd"
+set grid linetype 1 linecolor rgb "#eeeeee"
 set border 3
 set tics nomirror
 set key reverse Left samplen 2

@@ -9,11 +9,10 @@ set size 1,0.6
 set origin 0,0
 set xlabel "time (s)"
 set ylabel "velocity (m/s)"
-set yrange [-1:4]
-set key opaque
+set yrange [-1:4.5]
 plot data using "time":(low("kalman", "variance")):(high("kalman", "variance")) @band, \
      "" using "time":"difference" with points pointtype 7 pointsize 0.4 linecolor rgb "#aaaaaa" \
-        title "finite differences (most are off the scale)", \
+        title "finite differences (many off the scale)", \
      "" using "time":"average" @second title "moving average", \
      "" using "time":"kalman" @estimate title "Kalman filter", \
      "" using "time":"truth" @truth

@@ -3,8 +3,8 @@ step(R) = column("R") == R ? column("step") : NaN
 set xlabel "step"
 set ylabel "voltage (V)"
 set xrange [0:51]
-set yrange [-0.8:0.1]
-set key top right horizontal
+set yrange [-0.9:0]
+set key bottom right maxrows 2
 do for [i = 1:3] {
   R = real(word("0.01 1 0.0001", i))
   set title sprintf("R = %g: %s", R, word("'the true noise' 'slow to believe' 'too quick to believe'", i))
@@ -16,7 +16,9 @@ do for [i = 1:3] {
 set title "The variance P"
 set ylabel "P (V²)"
 set logscale y
-set yrange [1e-5:10]
+set format y "%g"
+set key top right
+set yrange [1e-5:100]
 plot data using (step(0.01)):"variance" @estimate title "R = 0.01", \
      "" using (step(1)):"variance" @second title "R = 1", \
      "" using (step(0.0001)):"variance" @third title "R = 0.0001"

@@ -28,9 +28,12 @@ void enter_linear(const std::string& job, const kalman::KalmanFilter<N, M, Proce
   });
 
   const auto model = [&](auto... dt) {
-    return Textbook<N, M, Scalar>{filter.process().transition(dt...), filter.process().noise(dt...),
-                                  filter.sensor().observation(),      filter.sensor().noise(),
-                                  filter.state(),                     filter.covariance()};
+    return Textbook<N, M, Scalar>{filter.process().transition(dt...),
+                                  filter.process().noise(dt...),
+                                  filter.sensor().observation(),
+                                  filter.sensor().noise(),
+                                  filter.state(),
+                                  filter.covariance()};
   };
   Textbook<N, M, Scalar> textbook;
   if constexpr (kalman::TimedProcess<Process>) {

@@ -28,7 +28,8 @@ int check(auto filter, float bad, auto... dt) {
   EXPECT(filter.reset({before.state(), Variance{bad}}).status() == Status::non_finite_estimate);
   if constexpr (sizeof...(dt) == 1) EXPECT(filter.predict(bad).status() == Status::non_finite_dt);
   auto estimate = before;
-  EXPECT(predict(estimate, LinearProcess{Matrix<6, 6, float>::Constant(bad), Variance{1}}).status() == Status::non_finite_process);
+  EXPECT(predict(estimate, LinearProcess{Matrix<6, 6, float>::Constant(bad), Variance{1}}).status() ==
+         Status::non_finite_process);
   EXPECT(filter.state() == before.state() && filter.covariance() == before.covariance());
   EXPECT(filter.correct({1, bad, 3}, Mask{true, false, true}, Gate::probability(0.99)).log_likelihood() < 0);
   return 0;

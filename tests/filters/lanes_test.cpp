@@ -4,7 +4,8 @@
 TEST_CASE("Each lane equals a lone filter, and a bad lane spoils no other") {
   using Lanes = detail::Lanes<float, 4>;
   const ConstantVelocity<2, float> process{SpectralDensity{0.5}};
-  const LinearMeasurement sensor{Matrix<2, 4, float>{{1, 0, 2, 0}, {0, 1, 0, -1}}, Matrix<2, 2, float>{{1, 0.5}, {0.5, 2}}};
+  const LinearMeasurement sensor{Matrix<2, 4, float>{{1, 0, 2, 0}, {0, 1, 0, -1}},
+                                 Matrix<2, 2, float>{{1, 0.5}, {0.5, 2}}};
   Random random{1};
   std::vector<Estimate<4, float>> lone;
   std::vector<Vector<2, float>> readings;
@@ -12,9 +13,13 @@ TEST_CASE("Each lane equals a lone filter, and a bad lane spoils no other") {
     lone.emplace_back(fixed<4, 1, float>(random.matrix(4, 1)), fixed<4, 4, float>(random.covariance(4)));
     readings.push_back(fixed<2, 1, float>(random.matrix(2, 1)));
   }
-  const auto across = [](const auto& value) { return Lanes::generate([&](int lane) { return value(static_cast<std::size_t>(lane)); }); };
-  auto x = detail::Column<4, Lanes>::generate([&](int i) { return across([&](auto k) { return lone[k].state()(i); }); });
-  const auto z = detail::Column<2, Lanes>::generate([&](int i) { return across([&](auto k) { return readings[k](i); }); });
+  const auto across = [](const auto& value) {
+    return Lanes::generate([&](int lane) { return value(static_cast<std::size_t>(lane)); });
+  };
+  auto x =
+      detail::Column<4, Lanes>::generate([&](int i) { return across([&](auto k) { return lone[k].state()(i); }); });
+  const auto z =
+      detail::Column<2, Lanes>::generate([&](int i) { return across([&](auto k) { return readings[k](i); }); });
   detail::CovarianceForm<4, Lanes> form{detail::Symmetric<4, Lanes>::generate([&](int i, int j) {
     return across([&](auto k) { return k == 2 ? static_cast<float>(support::nan) : lone[k].covariance()(i, j); });
   })};

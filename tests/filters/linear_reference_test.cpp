@@ -73,14 +73,15 @@ TEST_CASE("Reference: the Nile, whole and with gaps") {
   }
 }
 
-TEST_CASE("Reference: nearly equal rows of H, as far as the Joseph form reaches") {
+TEST_CASE("Reference: nearly equal rows of H lose no more than expected, and warn before P is spoiled") {
   for (const Row& row : read_shared("reference/ill_conditioned.csv")) {
     const double d = row["d"];
     Estimate estimate{Vector<3>::Zero(), Variance{1.0}};
     const auto step = correct(estimate, LinearMeasurement{Matrix<2, 3>{{1, 1, 1}, {1, 1, 1 + d}}, StdDev{d}}, {0, 0});
     CAPTURE(row["e"]);
     const double wrong = error(estimate.covariance(), row.matrix<3>("P"));
-    if (row["e"] <= 16) CHECK(wrong < reference_tolerance);
+    // The first row leaves an error of ε in P, against the variance of d² that the second row sees.
+    CHECK(wrong < std::numeric_limits<double>::epsilon() / (d * d));
     CHECK((wrong < 0.01 || step.precision_at_risk()));
   }
 }

@@ -34,7 +34,8 @@ TEST_CASE("A million float steps stay at the steady state") {
   CHECK(drift(tracker(1), 0.1F) < 1e-6);
   Random random{1};
   for (const double radius : {1.05, 1.2}) {
-    const LinearProcess process{fixed<6, 6, float>(random.transition(6, radius)), fixed<6, 6, float>(random.covariance(6))};
+    const LinearProcess process{fixed<6, 6, float>(random.transition(6, radius)),
+                                fixed<6, 6, float>(random.covariance(6))};
     const LinearMeasurement sensor{fixed<3, 6, float>(random.matrix(3, 6)), fixed<3, 3, float>(random.covariance(3))};
     CHECK(drift(KalmanFilter{process, sensor, Estimate{Vector<6, float>::Zero(), Variance{1}}}) < 1e-5);
   }

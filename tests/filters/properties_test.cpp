@@ -1,5 +1,7 @@
 #include "support/properties.hpp"
 
 TEMPLATE_TEST_CASE("The linear filter has the common properties", "", float, double) {
-  check_properties<TestType>([](auto process, auto sensor, auto x, auto P) { return KalmanFilter{process, sensor, Estimate{x, P}}; });
+  check_properties<TestType>([](auto process, auto sensor, auto x, auto P) {
+    return KalmanFilter{process, sensor, Estimate{x, P}};
+  });
 }

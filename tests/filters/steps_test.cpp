@@ -68,7 +68,9 @@ TEST_CASE("A gate compares NIS, with a limit that follows the components present
   const auto filter = plane_filter(Matrix<2>::Identity() / 2, Matrix<2>::Identity() / 2);
   const auto gate = Gate::probability(0.99);
   CHECK(KalmanFilter{filter}.correct({4, 0}, gate).nis() == 16);
-  const auto status = [&](double y, auto... options) { return KalmanFilter{filter}.correct({y, 0}, options...).status(); };
+  const auto status = [&](double y, auto... options) {
+    return KalmanFilter{filter}.correct({y, 0}, options...).status();
+  };
   CHECK(status(4, gate) == Status::rejected);
   CHECK(status(3, gate) == Status::ok);
   CHECK(status(3, Mask{true, false}, gate) == Status::rejected);
@@ -76,7 +78,8 @@ TEST_CASE("A gate compares NIS, with a limit that follows the components present
   CHECK(status(3.04, Gate::nis(9.21)) == Status::rejected);
   CHECK(status(1e200, gate) == Status::rejected);
   CHECK(status(30, Gate::probability(1)) == Status::ok);
-  for (const Gate bad : {Gate::probability(99), Gate::probability(0), Gate::probability(support::nan), Gate::nis(-1), Gate::nis(support::nan)}) {
+  for (const Gate bad : {Gate::probability(99), Gate::probability(0), Gate::probability(support::nan), Gate::nis(-1),
+                         Gate::nis(support::nan)}) {
     CHECK(status(0, bad) == Status::invalid_gate);
   }
 }

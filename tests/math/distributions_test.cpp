@@ -5,7 +5,8 @@ TEST_CASE("The chi-square tail equals the integral of its density") {
     for (const double x : {0.5, 1.0 * degrees, 2.0 * degrees + 10}) {
       // Simpson's rule over u = √t, in which the density is smooth.
       const auto density = [&](double u) {
-        return 2 * std::exp((degrees - 1) * std::log(u) - u * u / 2 - degrees * std::log(2.0) / 2 - std::lgamma(degrees / 2.0));
+        return 2 * std::exp((degrees - 1) * std::log(u) - u * u / 2 - degrees * std::log(2.0) / 2 -
+                            std::lgamma(degrees / 2.0));
       };
       const double h = 0.001;
       double integral = 0;

@@ -47,7 +47,8 @@ TEST_CASE("A direct measurement reads any components") {
 
 TEST_CASE("A negative standard deviation is an error, not squared away") {
   const auto failure = [](double q, double r, double p) {
-    const KalmanFilter filter{ConstantVelocity<1>{StdDev{q}}, DirectMeasurement<2, 1>{StdDev{r}}, Estimate{Vector<2>::Zero(), StdDev{p}}};
+    const KalmanFilter filter{ConstantVelocity<1>{StdDev{q}}, DirectMeasurement<2, 1>{StdDev{r}},
+                              Estimate{Vector<2>::Zero(), StdDev{p}}};
     return filter.health().first_failure();
   };
   CHECK(failure(1, 1, 1) == Status::ok);

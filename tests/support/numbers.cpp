@@ -22,7 +22,9 @@ Exact Random::matrix(int rows, int cols) {
   return result;
 }
 
-Exact Random::covariance(int size, int rank) { return sandwich(matrix(size, rank), Exact::Identity(rank, rank)) / rank; }
+Exact Random::covariance(int size, int rank) {
+  return sandwich(matrix(size, rank), Exact::Identity(rank, rank)) / rank;
+}
 
 Exact Random::covariance(int size) { return covariance(size, size) + Exact::Identity(size, size) / 4; }
 

@@ -37,10 +37,10 @@ void follow_plain_filter(Filter filter, PlainFilter plain, const Exact& R, Scala
                       error(step.innovation() / unit, expected.innovation), error(step.nis(), expected.nis),
                       error(step.log_likelihood() + log_unit, expected.log_likelihood)});
     if (step.components() == M) {
-      worst = std::max({worst, error(forecast.covariance() / unit / unit, expected.S),
-                        error(forecast.gain(), expected.K), error(forecast.nis(z * unit), expected.nis),
-                        error(z - forecast.mean() / unit, expected.innovation),
-                        error(forecast.log_likelihood(z * unit) + log_unit, expected.log_likelihood)});
+      worst =
+          std::max({worst, error(forecast.covariance() / unit / unit, expected.S), error(forecast.gain(), expected.K),
+                    error(forecast.nis(z * unit), expected.nis), error(z - forecast.mean() / unit, expected.innovation),
+                    error(forecast.log_likelihood(z * unit) + log_unit, expected.log_likelihood)});
     }
   }
   CHECK(worst < tolerance<Scalar>);

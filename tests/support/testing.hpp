@@ -31,7 +31,9 @@ double estimate_error(const auto& estimate, const auto& x, const auto& P) {
 
 inline PlainFilter plain_copy(const auto& estimate) { return {exact(estimate.state()), exact(estimate.covariance())}; }
 
-inline bool mentions(const std::string& text, const std::string& words) { return text.find(words) != std::string::npos; }
+inline bool mentions(const std::string& text, const std::string& words) {
+  return text.find(words) != std::string::npos;
+}
 
 }  // namespace support
 

@@ -15,8 +15,8 @@
 
 /// One link in a chain of compile-time checks that ends in `return true`. The first to fail prints its
 /// sentence, and the rest, which could only add noise, are not compiled.
-#define KALMAN_REQUIRE(condition, sentence)       \
-  if constexpr (!(condition)) {                   \
+#define KALMAN_REQUIRE(condition, sentence)        \
+  if constexpr (!(condition)) {                    \
     static_assert(condition, "kalman: " sentence); \
-    return false;                                 \
+    return false;                                  \
   } else

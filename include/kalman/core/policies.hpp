@@ -15,12 +15,12 @@ namespace detail {
 struct Absent {};
 
 // result::<member><Policy, Arguments...> is the plain type that the call returns, or `Absent`.
-#define KALMAN_RESULT_OF(member)                                                                             \
-  template <class Policy, class... Arguments>                                                                \
+#define KALMAN_RESULT_OF(member)                                                                                \
+  template <class Policy, class... Arguments>                                                                   \
   auto call_##member(int)->decltype(std::declval<const Policy&>().member(std::declval<const Arguments&>()...)); \
-  template <class...>                                                                                        \
-  Absent call_##member(...);                                                                                 \
-  template <class Policy, class... Arguments>                                                                \
+  template <class...>                                                                                           \
+  Absent call_##member(...);                                                                                    \
+  template <class Policy, class... Arguments>                                                                   \
   using member = std::remove_cvref_t<decltype(call_##member<Policy, Arguments...>(0))>;
 
 namespace result {
@@ -87,8 +87,8 @@ concept LinearMeasurementPolicy =
 
 /// A policy that lists in `angles` the components that wrap at ±π.
 template <class Policy>
-concept HasAngles = detail::is_index_array<std::remove_cv_t<decltype(Policy::angles)>> &&
-                    std::is_pointer_v<decltype(&Policy::angles)>;
+concept HasAngles =
+    detail::is_index_array<std::remove_cv_t<decltype(Policy::angles)>> && std::is_pointer_v<decltype(&Policy::angles)>;
 
 /// A policy that checks its own parameters in `Status validate() const`, when a filter is given it.
 template <class Policy>
@@ -97,15 +97,15 @@ concept HasValidate = std::same_as<detail::result::validate<Policy>, Status>;
 namespace detail {
 
 /// The patterns that a policy declares, and full ones where it declares none.
-#define KALMAN_PATTERN_OF(member)                                                  \
-  template <class Policy, int Rows, int Cols>                                      \
-  concept declares_##member = requires {                                           \
-    { &Policy::member } -> std::same_as<const Pattern<Rows, Cols>*>;               \
-  };                                                                               \
-  template <class Policy, int Rows, int Cols>                                      \
-  consteval Pattern<Rows, Cols> member##_of() {                                    \
-    if constexpr (declares_##member<Policy, Rows, Cols>) return Policy::member;    \
-    return Pattern<Rows, Cols>::full();                                            \
+#define KALMAN_PATTERN_OF(member)                                               \
+  template <class Policy, int Rows, int Cols>                                   \
+  concept declares_##member = requires {                                        \
+    { &Policy::member } -> std::same_as<const Pattern<Rows, Cols>*>;            \
+  };                                                                            \
+  template <class Policy, int Rows, int Cols>                                   \
+  consteval Pattern<Rows, Cols> member##_of() {                                 \
+    if constexpr (declares_##member<Policy, Rows, Cols>) return Policy::member; \
+    return Pattern<Rows, Cols>::full();                                         \
   }
 
 KALMAN_PATTERN_OF(transition_pattern)

@@ -8,13 +8,13 @@ namespace kalman::detail {
 
 // named::<member><Policy> holds if the policy has any member of that name, whatever its signature or access: in a
 // class derived from both it and a decoy, the name is then ambiguous. A final class allows only the direct tests.
-#define KALMAN_NAMED(member)                                                                       \
-  struct Decoy_##member {                                                                          \
-    int member; /* NOLINT(bugprone-macro-parentheses) */                                           \
-  };                                                                                               \
-  template <class Policy>                                                                          \
-  concept member = requires { &Policy::member; } ||                                                \
-                   (Derivable<Policy> && !requires { &Both<Policy, Decoy_##member>::member; });
+#define KALMAN_NAMED(member)                             \
+  struct Decoy_##member {                                \
+    int member; /* NOLINT(bugprone-macro-parentheses) */ \
+  };                                                     \
+  template <class Policy>                                \
+  concept member =                                       \
+      requires { &Policy::member; } || (Derivable<Policy> && !requires { &Both<Policy, Decoy_##member>::member; });
 
 namespace named {
 template <class Policy>
@@ -34,10 +34,14 @@ KALMAN_NAMED(noise_pattern)
 
 /// A member that takes `dt` as a narrower type than the scalar, such as `int`, would silently round it.
 template <class Process, class Scalar>
-concept NarrowsDt = TimedProcess<Process> &&
-                    ((requires { &Process::noise; } && !requires(Process p, Scalar dt) { p.noise({dt}); }) ||
-                     (requires { &Process::control; } && !requires(Process p, Scalar dt) { p.control({dt}); }) ||
-                     (requires { &Process::transition; } && !requires(Process p, Scalar dt) { p.transition({dt}); }));
+concept NarrowsDt =
+    TimedProcess<Process> &&
+    ((
+         requires { &Process::noise; } && !requires(Process p, Scalar dt) { p.noise({dt}); }) ||
+     (
+         requires { &Process::control; } && !requires(Process p, Scalar dt) { p.control({dt}); }) ||
+     (
+         requires { &Process::transition; } && !requires(Process p, Scalar dt) { p.transition({dt}); }));
 
 template <class Policy>
 consteval bool angles_are_below(int size) {

@@ -22,7 +22,8 @@ struct Statistics {
 template <int M, class Scalar = double>
 class Correction : public Outcome {
  public:
-  KALMAN_INLINE Correction(Status status, const detail::Statistics<M, Scalar>& statistics) : Outcome(status), statistics_(statistics) {}
+  KALMAN_INLINE Correction(Status status, const detail::Statistics<M, Scalar>& statistics)
+      : Outcome(status), statistics_(statistics) {}
 
   /// z − H x⁻, with 0 for a masked component.
   [[nodiscard]] Vector<M, Scalar> innovation() const { return detail::to_vector(statistics_.innovation); }

@@ -91,7 +91,8 @@ struct CovarianceForm {
         verdict.require(gain.s > T{0}, Status::negative_variance);
         at_risk_ |= !exact && !resolved;
         has_residue_ |= any(exact);
-        floor_ = floor_ + product(gain.k * residue, gain.k);
+        floor_ = floor_ + product(gain.k * (residue * cancellation_), gain.k);
+        cancellation_ = select(exact && scale > cancellation_ * gain.s, scale / gain.s, cancellation_);
       }
       return gain;
     }
@@ -108,6 +109,7 @@ struct CovarianceForm {
     const Symmetric<N, T>& prior_;
     Working P_;
     Column<N, T, width> floor_{};
+    T cancellation_{1};  ///< the most by which an exact measurement so far has magnified rounding
     Truth<T> at_risk_{};
     bool has_residue_ = false;
   };

@@ -49,7 +49,9 @@ class BasicEstimate {
 template <int N, class Scalar>
 Parts<CovarianceForm<N, Scalar>> checked_parts(const Vector<N, Scalar>& x, const Matrix<N, N, Scalar>& P) {
   const Column<N, Scalar> state = to_column<Scalar>(x);
-  return {state, {lower_triangle<N, Scalar>(P)}, is_finite(state) ? check_covariance<N>(P, faults_of_P) : Status::non_finite_estimate};
+  return {state,
+          {lower_triangle<N, Scalar>(P)},
+          is_finite(state) ? check_covariance<N>(P, faults_of_P) : Status::non_finite_estimate};
 }
 
 }  // namespace detail

@@ -44,7 +44,8 @@ class Filter {
 
   /// Says why the arguments do not fit a filter whose types were spelled out.
   template <class P, class S, AnyEstimate E>
-    requires(!std::convertible_to<P, Process> || !std::convertible_to<S, Sensor> || !std::convertible_to<E, EstimateType>)
+    requires(!std::convertible_to<P, Process> || !std::convertible_to<S, Sensor> ||
+             !std::convertible_to<E, EstimateType>)
   Filter(const P& /*process*/, const S& /*sensor*/, const E& /*estimate*/) : Filter(misfit<P, S, E>()) {}
 
   /// Moves the estimate one step ahead. It takes `dt`, then u, as the process needs them.

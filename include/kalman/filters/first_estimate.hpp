@@ -10,7 +10,8 @@ namespace kalman {
 /// at 0 with the spread `unseen`, a `StdDev` or `Variance` with one number or one per state.
 ///
 /// From invalid values it gives an invalid estimate, which shows in its `status()` and in a filter's `health()`.
-template <LinearMeasurementPolicy Sensor, class Reading = Vector<detail::reading_size<Sensor>, detail::SensorScalar<Sensor>>, class Unit>
+template <LinearMeasurementPolicy Sensor,
+          class Reading = Vector<detail::reading_size<Sensor>, detail::SensorScalar<Sensor>>, class Unit>
 [[nodiscard]] Estimate<detail::cols_of<detail::result::observation<Sensor>>, detail::SensorScalar<Sensor>>
 first_estimate(const Sensor& sensor, const Reading& z, const Unit& unseen) {
   using Scalar = detail::SensorScalar<Sensor>;
@@ -39,8 +40,10 @@ first_estimate(const Sensor& sensor, const Reading& z, const Unit& unseen) {
   verdict.require(factors.definite(), Status::dependent_readings);
   verdict.require(detail::all_finite<Scalar>(P), Status::non_finite_estimate);
   verdict.require(variances.minCoeff() >= 0, Status::indefinite_covariance);
-  return Estimate<N, Scalar>{detail::Parts<detail::CovarianceForm<N, Scalar>>{detail::to_column<Scalar>(K.lazyProduct(detail::evaluated<Scalar>(z))),
-                              {detail::lower_triangle<N, Scalar>(P)}, verdict.status()}};
+  return Estimate<N, Scalar>{detail::Parts<detail::CovarianceForm<N, Scalar>>{
+      detail::to_column<Scalar>(K.lazyProduct(detail::evaluated<Scalar>(z))),
+      {detail::lower_triangle<N, Scalar>(P)},
+      verdict.status()}};
 }
 
 }  // namespace kalman

@@ -41,12 +41,15 @@ class Gate {
   enum class Kind : std::uint8_t { invalid, limit, tail };
 
   template <class Real>
-  Gate(Kind kind, Real level) : level_(static_cast<double>(level)), float_level_(static_cast<float>(level)), kind_(kind) {}
+  Gate(Kind kind, Real level)
+      : level_(static_cast<double>(level)), float_level_(static_cast<float>(level)), kind_(kind) {}
 
   template <class Scalar>
   [[nodiscard]] Scalar level_as() const {
-    if constexpr (std::same_as<Scalar, float>) return float_level_;
-    else return level_;
+    if constexpr (std::same_as<Scalar, float>)
+      return float_level_;
+    else
+      return level_;
   }
 
   double level_;

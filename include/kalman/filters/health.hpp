@@ -16,7 +16,8 @@ struct Record {
   Status sensor = Status::ok;
 
   constexpr Status note(Status status) {
-    if (status != Status::ok && first_failure == Status::ok) [[unlikely]] first_failure = status;
+    if (status != Status::ok && first_failure == Status::ok) [[unlikely]]
+      first_failure = status;
     return status;
   }
 

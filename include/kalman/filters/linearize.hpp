@@ -24,8 +24,8 @@ struct Inputs {
 };
 
 /// A function that returns `policy.member(dt)` or `policy.member()`, as the inputs demand.
-#define KALMAN_TIMED(inputs, policy, member)                                                                   \
-  [&]() KALMAN_INLINE_LAMBDA -> decltype(auto) {                                                               \
+#define KALMAN_TIMED(inputs, policy, member)                                                                          \
+  [&]() KALMAN_INLINE_LAMBDA -> decltype(auto) {                                                                      \
     return (inputs).timed([&](auto... dt) KALMAN_INLINE_LAMBDA -> decltype(auto) { return (policy).member(dt...); }); \
   }
 
@@ -37,7 +37,8 @@ KALMAN_INLINE auto linearize_process(const Process& process, const Column<N, T>&
   if constexpr (HasDiscretize<Process>) {
     return linearize_process(process.discretize(inputs.dt), x, Inputs<Absent, Control>{{}, inputs.u}, use);
   } else {
-    const auto A = with_pattern<transition_pattern_of<Process, N, N>(), Scalar>(KALMAN_TIMED(inputs, process, transition));
+    const auto A =
+        with_pattern<transition_pattern_of<Process, N, N>(), Scalar>(KALMAN_TIMED(inputs, process, transition));
     const auto Q = with_pattern<noise_pattern_of<Process, N, N>(), Scalar>(KALMAN_TIMED(inputs, process, noise));
     if constexpr (HasControl<Process>) {
       const auto B = with_pattern<Pattern<N, Control::count>::full(), Scalar>(KALMAN_TIMED(inputs, process, control));

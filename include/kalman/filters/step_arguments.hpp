@@ -26,7 +26,8 @@ template <class Process, class Scalar, class First = Absent, class Second = Abse
 consteval bool check_predict_arguments() {
   constexpr bool timed = TimedProcess<Process>;
   using U = std::conditional_t<timed, Second, First>;
-  KALMAN_REQUIRE(!timed || Number<First>, "missing dt: this process needs a time step, as in predict(dt) or predict(dt, u)")
+  KALMAN_REQUIRE(!timed || Number<First>,
+                 "missing dt: this process needs a time step, as in predict(dt) or predict(dt, u)")
   KALMAN_REQUIRE(timed || !Number<First>,
                  "this process takes no dt; a lone number is always dt, so pass a one-entry u as Vector<1>{u}")
   KALMAN_REQUIRE((!HasControl<Process> || !std::same_as<U, Absent>),
@@ -47,7 +48,7 @@ consteval bool check_correct_arguments() {
   KALMAN_REQUIRE((Sized<Z, M, 1>), "wrong size: the reading z must be a fixed-size vector with one entry per row of H")
   KALMAN_REQUIRE((MadeOf<Z, Scalar>), "mixed scalar types: the reading z must have the filter's scalar type")
   KALMAN_REQUIRE((CorrectOption<Options> && ...), "only a Mask and a Gate may follow the reading z")
-  KALMAN_REQUIRE(((!is_mask<Options> || std::same_as<Options, Mask<M>>) && ...),
+  KALMAN_REQUIRE(((!is_mask<Options> || std::same_as<Options, Mask<M>>)&&...),
                  "wrong size: the Mask needs one entry per component of the reading z")
   KALMAN_REQUIRE(((0 + ... + is_mask<Options>) <= 1 && (0 + ... + std::same_as<Options, Gate>) <= 1),
                  "correct takes at most one Mask and one Gate")

@@ -11,7 +11,8 @@ namespace detail {
 
 /// The predict step. `known` is the result of earlier checks, which overrules it.
 template <class State, class Process, class... Arguments>
-KALMAN_INLINE Status predict_step(State& estimate, const Process& process, Status known, const Arguments&... arguments) {
+KALMAN_INLINE Status predict_step(State& estimate, const Process& process, Status known,
+                                  const Arguments&... arguments) {
   using Scalar = typename State::Scalar;
   if constexpr (!check_process<Process, State::size, Scalar>()) {
     return known;
@@ -26,15 +27,16 @@ KALMAN_INLINE Status predict_step(State& estimate, const Process& process, Statu
     verdict.require(check_inputs(inputs));
     if (!verdict.ok()) return verdict.status();
 
-    return linearize_process(process, parts.x, inputs, [&](const auto& x, const auto& A, const auto& Q) KALMAN_INLINE_LAMBDA {
-      const auto form = advance(parts.form, A, Q, verdict);
-      verdict.require(is_finite(x), Status::non_finite_process);
-      if (verdict.ok()) [[likely]] {
-        store(parts.x, State::Space::normalized(SpaceOf<Process>::normalized(x)));
-        parts.form.commit(form);
-      }
-      return verdict.status();
-    });
+    return linearize_process(process, parts.x, inputs,
+                             [&](const auto& x, const auto& A, const auto& Q) KALMAN_INLINE_LAMBDA {
+                               const auto form = advance(parts.form, A, Q, verdict);
+                               verdict.require(is_finite(x), Status::non_finite_process);
+                               if (verdict.ok()) [[likely]] {
+                                 store(parts.x, State::Space::normalized(SpaceOf<Process>::normalized(x)));
+                                 parts.form.commit(form);
+                               }
+                               return verdict.status();
+                             });
   }
 }
 
@@ -46,8 +48,10 @@ KALMAN_INLINE Column<M, T> only(Bits present, const Column<M, T>& v) {
 
 /// The correct step. `known` is the result of earlier checks, which overrules it.
 template <class State, class Sensor, class Reading, class... Options>
-KALMAN_INLINE Correction<reading_size<Sensor>, typename State::Scalar> correct_step(
-    State& estimate, const Sensor& sensor, Status known, const Reading& reading, const Options&... options) {
+KALMAN_INLINE Correction<reading_size<Sensor>, typename State::Scalar> correct_step(State& estimate,
+                                                                                    const Sensor& sensor, Status known,
+                                                                                    const Reading& reading,
+                                                                                    const Options&... options) {
   using Scalar = typename State::Scalar;
   constexpr int M = reading_size<Sensor>;
   if constexpr (!check_sensor<Sensor, State::size, Scalar>()) {
@@ -68,21 +72,23 @@ KALMAN_INLINE Correction<reading_size<Sensor>, typename State::Scalar> correct_s
     if constexpr (Given<Gate, Options...>) verdict.require(find_option<Gate>(options...).valid(), Status::invalid_gate);
     if (!verdict.ok() || components == 0) return {verdict.status(), {}};
 
-    return linearize_sensor(sensor, parts.x, [&](const auto& expected, const auto& H, const auto& R) KALMAN_INLINE_LAMBDA {
-      const Column<M, Scalar> y = only(present, SpaceOf<Sensor>::minus(z, expected));
-      const auto result = assimilate(parts.form, H, R, y, present, verdict);
-      if constexpr (Given<Gate, Options...>) {
-        verdict.require(is_finite(y), Status::non_finite_sensor);
-        verdict.require(find_option<Gate>(options...).accepts(result.nis, components), Status::rejected);
-      }
-      const auto x = State::Space::plus(parts.x, result.delta);
-      verdict.require(is_finite(x) && is_finite(result.nis), Status::non_finite_sensor);
-      if (verdict.ok()) [[likely]] {
-        store(parts.x, x);
-        parts.form.commit(result.form);
-      }
-      return Correction<M, Scalar>{verdict.status(), {y, result.pivots, result.nis, components, result.precision_at_risk}};
-    });
+    return linearize_sensor(
+        sensor, parts.x, [&](const auto& expected, const auto& H, const auto& R) KALMAN_INLINE_LAMBDA {
+          const Column<M, Scalar> y = only(present, SpaceOf<Sensor>::minus(z, expected));
+          const auto result = assimilate(parts.form, H, R, y, present, verdict);
+          if constexpr (Given<Gate, Options...>) {
+            verdict.require(is_finite(y), Status::non_finite_sensor);
+            verdict.require(find_option<Gate>(options...).accepts(result.nis, components), Status::rejected);
+          }
+          const auto x = State::Space::plus(parts.x, result.delta);
+          verdict.require(is_finite(x) && is_finite(result.nis), Status::non_finite_sensor);
+          if (verdict.ok()) [[likely]] {
+            store(parts.x, x);
+            parts.form.commit(result.form);
+          }
+          return Correction<M, Scalar>{verdict.status(),
+                                       {y, result.pivots, result.nis, components, result.precision_at_risk}};
+        });
   }
 }
 

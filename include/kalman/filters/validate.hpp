@@ -22,9 +22,11 @@ Status validate(const Policy& policy, Faults faults) {
   Verdict<Scalar> verdict;
   if constexpr (HasValidate<Policy>) verdict.require(policy.validate());
   if constexpr (!TimedProcess<Policy>) {
-    if constexpr (LinearProcessPolicy<Policy>) verdict.require(all_finite<Scalar>(policy.transition()), faults.non_finite);
+    if constexpr (LinearProcessPolicy<Policy>)
+      verdict.require(all_finite<Scalar>(policy.transition()), faults.non_finite);
     if constexpr (HasControl<Policy>) verdict.require(all_finite<Scalar>(policy.control()), faults.non_finite);
-    if constexpr (LinearMeasurementPolicy<Policy>) verdict.require(all_finite<Scalar>(policy.observation()), faults.non_finite);
+    if constexpr (LinearMeasurementPolicy<Policy>)
+      verdict.require(all_finite<Scalar>(policy.observation()), faults.non_finite);
     verdict.require(check_covariance<rows_of<result::noise<Policy>>>(evaluated<Scalar>(policy.noise()), faults));
   }
   return verdict.status();

@@ -102,7 +102,9 @@ struct Lanes {
     return of(Raw{value(Lane)...});
   }
 
-  [[nodiscard]] KALMAN_INLINE RawTruth magnitude_bits() const { return RawTruth(raw) & std::numeric_limits<Integer>::max(); }
+  [[nodiscard]] KALMAN_INLINE RawTruth magnitude_bits() const {
+    return RawTruth(raw) & std::numeric_limits<Integer>::max();
+  }
 };
 
 template <class T, int Width>

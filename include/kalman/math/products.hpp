@@ -73,7 +73,9 @@ KALMAN_INLINE Column<N, T, Width> quotient(const Column<N, T, Width>& v, const T
 }
 
 /// Subtracts w kᵀ from P, where w is the rounding error that an update left in P h.
-KALMAN_INLINE void subtract_residual(auto& P, const auto& w, const auto& k, const auto& /*h*/) { P.subtract_outer(w, k); }
+KALMAN_INLINE void subtract_residual(auto& P, const auto& w, const auto& k, const auto& /*h*/) {
+  P.subtract_outer(w, k);
+}
 
 /// If h reads a single state, only that state's column has cancelled down to the size of w kᵀ. Elsewhere the term is
 /// no larger than the rounding of the entry's own update, so it is left out.
@@ -118,7 +120,8 @@ Slice(Function) -> Slice<Function>;
 
 /// A P Aᵀ
 template <int Rows, int Cols, Pattern<Rows, Cols> Known, class Values, class T>
-KALMAN_INLINE Symmetric<Rows, T> congruence(const Patterned<Rows, Cols, Known, Values>& A, const Symmetric<Cols, T>& P) {
+KALMAN_INLINE Symmetric<Rows, T> congruence(const Patterned<Rows, Cols, Known, Values>& A,
+                                            const Symmetric<Cols, T>& P) {
   Symmetric<Rows, T> result;
   if constexpr (is_sparse<T>(Known)) {
     static_loop<Rows>([&](auto j) KALMAN_INLINE_LAMBDA {
@@ -143,8 +146,8 @@ KALMAN_INLINE Symmetric<Rows, T> congruence(const Patterned<Rows, Cols, Known, V
 /// P + Q, for a symmetric Q.
 template <int N, Pattern<N, N> Known, class Values, class T>
 KALMAN_INLINE Symmetric<N, T> operator+(const Symmetric<N, T>& P, const Patterned<N, N, Known, Values>& Q) {
-  return Symmetric<N, T>::generate(
-      [&](int i, int j) KALMAN_INLINE_LAMBDA { return Q.is_zero(i, j) ? P(i, j) : P(i, j) + Q(i, j); });
+  return Symmetric<N, T>::generate([&](int i, int j)
+                                       KALMAN_INLINE_LAMBDA { return Q.is_zero(i, j) ? P(i, j) : P(i, j) + Q(i, j); });
 }
 
 }  // namespace kalman::detail

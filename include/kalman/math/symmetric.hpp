@@ -39,7 +39,9 @@ struct Symmetric {
   }
 
  private:
-  KALMAN_INLINE static int index(int i, int j) { return i >= j ? i + j * (2 * N - 1 - j) / 2 : j + i * (2 * N - 1 - i) / 2; }
+  KALMAN_INLINE static int index(int i, int j) {
+    return i >= j ? i + j * (2 * N - 1 - j) / 2 : j + i * (2 * N - 1 - i) / 2;
+  }
 };
 
 template <int N, class T>

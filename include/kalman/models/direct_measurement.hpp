@@ -39,17 +39,20 @@ class DirectMeasurement {
   using Read = detail::Components<Which>;
   static constexpr int M = Read::count;
   static_assert(N <= max_size && M <= max_size, "kalman: too large: the limit is 64 states and 64 measured components");
-  static_assert(detail::components_are_below<Which>(N),
-                "kalman: wrong size: DirectMeasurement<N, ...> reads at least one component, and none beyond the N states");
+  static_assert(
+      detail::components_are_below<Which>(N),
+      "kalman: wrong size: DirectMeasurement<N, ...> reads at least one component, and none beyond the N states");
 
  public:
-  static constexpr Pattern<M, N> observation_pattern{[](int i, int j) { return j == Read::at(i) ? Entry::one : Entry::zero; }};
+  static constexpr Pattern<M, N> observation_pattern{
+      [](int i, int j) { return j == Read::at(i) ? Entry::one : Entry::zero; }};
   static constexpr Pattern<M> noise_pattern = Pattern<M>::diagonal();
 
   template <class Unit>
     requires(!std::derived_from<Unit, DirectMeasurement>)
   explicit DirectMeasurement(const Unit& noise) : r_(noise) {
-    static_assert(!Noise<Unit> || Spread<Unit>, "kalman: a sensor's noise is a StdDev or a Variance, not a SpectralDensity");
+    static_assert(!Noise<Unit> || Spread<Unit>,
+                  "kalman: a sensor's noise is a StdDev or a Variance, not a SpectralDensity");
   }
 
   [[nodiscard]] KALMAN_INLINE Matrix<M, N, Scalar> observation() const {

@@ -18,7 +18,8 @@ class Kinematic {
     if (i % Axes != j % Axes || j < i) return Entry::zero;
     return i == j ? Entry::one : Entry::any;
   }};
-  static constexpr Pattern<N> noise_pattern{[](int i, int j) { return i % Axes == j % Axes ? Entry::any : Entry::zero; }};
+  static constexpr Pattern<N> noise_pattern{
+      [](int i, int j) { return i % Axes == j % Axes ? Entry::any : Entry::zero; }};
 
   template <class Unit>
     requires(!std::derived_from<Unit, Kinematic>)

@@ -8,7 +8,7 @@ macro(kalman_find_headers package version target repository tag folder)
     find_package(${package} QUIET CONFIG)
     if(${package}_FOUND AND ${package}_VERSION VERSION_LESS ${version})
       message(FATAL_ERROR "kalman needs ${package} ${version} or later, and found ${${package}_VERSION} in "
-        "${${package}_DIR}. Upgrade it, or pass -DCMAKE_DISABLE_FIND_PACKAGE_${package}=ON to have it fetched.")
+        "${${package}_DIR}. Upgrade it, or set the environment's CMAKE_PREFIX_PATH to a newer one.")
     elseif(${package}_FOUND)
       message(STATUS "kalman: using ${package} ${${package}_VERSION}")
     else()

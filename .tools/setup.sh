@@ -2,8 +2,10 @@
 # KALMAN_NO_INSTALL=1 keeps them away from the system's package manager.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-builds=${KALMAN_BUILD_DIR:-$root/.build}
+builds=$root/.build
 export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
+
+cmake_arguments=()
 
 say() { printf '==> %s\n' "$*"; }
 fail() { printf 'error: %s\n' "$*" >&2; exit 1; }
@@ -38,11 +40,15 @@ want_library() {
   mkdir -p "$probe"
   printf 'cmake_minimum_required(VERSION 3.21)\nproject(probe CXX)\nfind_package(%s CONFIG REQUIRED)\n' "$1" \
     >"$probe/CMakeLists.txt"
-  cmake -S "$probe" -B "$probe/build" -U '*_DIR' >/dev/null 2>&1 || install_package "${@:2}"
+  rm -rf "$probe/build"
+  local log
+  log=$(cmake -S "$probe" -B "$probe/build" ${cmake_arguments[@]+"${cmake_arguments[@]}"} 2>&1) && return
+  [[ $log == *'(find_package)'* ]] || fail "CMake cannot use the C++ compiler: $log"
+  install_package "${@:2}"
 }
 
 need_toolchain() {
-  want_program "${CXX:-c++}" g++ gcc-c++ gcc gcc || fail "no C++ compiler; install GCC 12 or Clang 16, or later"
+  [ -n "${CXX:-}" ] || want_program c++ g++ gcc-c++ gcc gcc || fail "no C++ compiler; install GCC 12 or Clang 16, or later"
   want_program cmake cmake cmake cmake cmake || fail "CMake is missing; install version 3.21 or later"
   has make || want_program ninja ninja-build ninja-build ninja ninja || fail "install Ninja or Make"
   if has ninja; then export CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja}; fi
@@ -61,5 +67,5 @@ need_git() {
 configure() {
   build=$builds/$1
   say "Building in $build"
-  cmake -S "$root" -B "$build" -DCMAKE_BUILD_TYPE=Release "${@:2}" | { grep -e '-- kalman:' || true; }
+  cmake -S "$root" -B "$build" -DCMAKE_BUILD_TYPE=Release "${@:2}" ${cmake_arguments[@]+"${cmake_arguments[@]}"} | { grep -e '-- kalman:' || true; }
 }

@@ -77,6 +77,13 @@ void mistake() {
     Matrix<2> transition(int /*dt*/) const { return {}; }
   };
   predict(estimate, Bad{}, 1.0);
+#elif defined(INTEGER_DISCRETIZE)   // take dt as its own scalar type
+  struct Bad {
+    LinearProcess<2> discretize(int /*dt*/) const { return {Matrix<2>::Identity(), Variance{1}}; }
+  };
+  predict(estimate, Bad{}, 1.0);
+#elif defined(RESET_SIZE)           // wrong size or type: reset
+  timed.reset(Estimate{0.0, 1.0});
 #elif defined(CONTROL_NOT_CONST)    // control has the wrong signature
   struct Bad : Process {
     Vector<2> control(double /*dt*/) { return {}; }

@@ -1,4 +1,5 @@
 # Fails if a header in INCLUDE includes one from a later folder.
+cmake_minimum_required(VERSION 3.21)
 set(layers core math models filters design fusion tracking series)
 file(GLOB_RECURSE headers RELATIVE ${INCLUDE} ${INCLUDE}/*/*.hpp)
 foreach(header ${headers})

@@ -83,4 +83,8 @@ TEST_CASE("Angles wrap in the innovation and in the state") {
   CHECK(error(filter.state(), -3.0916) < 1e-5);
   correct(bare, Heading{}, -3.0);
   CHECK(bits(bare) == bits(filter));
+
+  Estimate told{3.1, 0.01, StateSpace<Heading>{}};
+  correct(told, DirectMeasurement<1, 1>{Variance{0.01}}, -3.0);
+  CHECK(bits(told) == bits(filter));
 }

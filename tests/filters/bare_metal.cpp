@@ -43,6 +43,15 @@ int main() {
   const KalmanFilter sparse{ConstantVelocity<3, float>{SpectralDensity{1}}, position, start};
   const KalmanFilter dense{LinearProcess{sparse.process().transition(1), sparse.process().noise(1)},
                            LinearMeasurement{position.observation(), position.noise()}, start};
+  const RadarMeasurement<ConstantVelocity<3, float>> radar{StdDev{1}};
+  const auto far = first_estimate(position, {10, 20, 30}, StdDev{1});
+  ExtendedKalmanFilter extended{sparse.process(), radar, far};
+  UnscentedKalmanFilter unscented{sparse.process(), radar, far};
+  EXPECT(extended.correct({37, 1, 0}, Iterated{}) && unscented.correct({37, 1, 0}));
+  Estimate turning{Vector<5, float>::Ones(), StdDev{1}};
+  const ConstantTurnRate turn{StdDev{1.0F}, StdDev{1.0F}};
+  EXPECT(predict(turning, turn, 0.1F) && predict(turning, turn, 0.1F, SigmaPoints{}));
+
   for (const std::uint32_t bits : {0x7fc00000U, 0x7f800000U}) {
     if (const int line = check(sparse, from_bits(bits), 0.1F)) return line;
     if (const int line = check(dense, from_bits(bits))) return line;

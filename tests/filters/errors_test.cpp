@@ -42,6 +42,7 @@ TEST_CASE("NaN or infinity anywhere in a model is refused") {
       CHECK(Estimate{z, poisoned}.status() == Status::non_finite_estimate);
     }
   }
+  CHECK(std::isnan(correct(estimate, LinearMeasurement{I, I}, z * infinity).log_likelihood()));
   CHECK(predict(estimate, LinearProcess{1e200 * I, I}).status() == Status::non_finite_process);
   CHECK(correct(estimate, LinearMeasurement{1e200 * I, I}, z).status() == Status::non_finite_sensor);
   CHECK(bits(estimate) == before);

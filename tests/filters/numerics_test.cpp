@@ -129,3 +129,36 @@ TEST_CASE("Errors match the claimed covariance") {
     }
   }
 }
+
+TEST_CASE("Without process noise, P may shrink to nothing") {
+  const DirectMeasurement<2, 1> sensor{StdDev{1}};
+  const Vector<2> v{1, 0.2};
+  const Matrix<2> I = Matrix<2>::Identity();
+  const std::pair<Matrix<2>, Matrix<2>> cases[] = {
+      {Matrix<2>{{-0.4, 0.9}, {0.3, 0.6}}, I},                    // P underflows
+      {Matrix<2>{{0.6, 0.4}, {-0.9, -0.6}}, I},                   // A² = 0
+      {Matrix<2>{{-0.5, 0.7}, {0.1, -0.5}}, v * v.transpose()}};  // a variance cancels
+  for (const auto& [A, P] : cases) {
+    KalmanFilter filter{LinearProcess{A, Variance{0}}, sensor, Estimate{Vector<2>::Zero(), P}};
+    for (int k = 0; k < 3000; ++k) {
+      filter.predict();
+      filter.correct(0);
+    }
+    CHECK(filter.health().first_failure() == Status::ok);
+  }
+}
+
+TEST_CASE("An exact reading that is repeated fails or warns") {
+  Estimate estimate{Vector<2>::Zero(), Matrix<2>{{3, 4}, {4, 6}}};
+  const LinearMeasurement sensor{Matrix<1, 2>{-0.6, -0.1}, 0};
+  CHECK_FALSE(correct(estimate, sensor, 1).precision_at_risk());
+  const auto again = correct(estimate, sensor, 2);
+  CHECK((again.status() == Status::singular_innovation || again.precision_at_risk()));
+}
+
+TEST_CASE("A predicted measurement is right where S is singular in float") {
+  const Estimate estimate{0.0F, 1e6F};
+  const auto expected = predict_measurement(estimate, LinearMeasurement{Vector<2, float>{1, 1}, Variance{0.01}});
+  CHECK(error(expected.nis({1, 1.2F}), 2) < 1e-5);
+  CHECK(error(expected.gain(), Matrix<1, 2>{0.5, 0.5}) < 1e-5);
+}

@@ -35,7 +35,7 @@ TEST_CASE("A random constant can hold several values") {
 }
 
 TEST_CASE("A direct measurement reads any components") {
-  const DirectMeasurement<4, std::array{3, 1}> sensor{StdDev{Vector<2>{1, 2}}};
+  const DirectMeasurement<4, std::array{3, 1}> sensor{StdDev{1, 2}};
   CHECK(sensor.observation() == Matrix<2, 4>{{0, 0, 0, 1}, {0, 1, 0, 0}});
   Random random{1};
   Estimate estimate{Vector<4>::Zero(), fixed<4>(random.covariance(4))};

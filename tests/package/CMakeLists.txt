@@ -1,8 +1,17 @@
 # The library as its users meet it: the examples, the code in the docs, and the three ways to consume it.
 
+set(data ${KALMAN_SHARED_DIR}/data)
+
+# The words of `command` are joined by |.
 function(add_example_test name command)
-  add_test(NAME examples/${name} COMMAND ${CMAKE_COMMAND} "-DCOMMAND=${command}" "-DEXPECT=${ARGN}"
-    -P ${CMAKE_CURRENT_SOURCE_DIR}/check_output.cmake)
+  string(REPLACE ";" "|" expected "${ARGN}")
+  set(check ${CMAKE_COMMAND} "-DCOMMAND=${command}" "-DEXPECT=${expected}" -P ${CMAKE_CURRENT_SOURCE_DIR}/check_output.cmake)
+  string(FIND "${command}" "${data}" place)
+  if(place GREATER -1)
+    add_shared_test(examples/${name} ${check})
+  else()
+    add_test(NAME examples/${name} COMMAND ${check})
+  endif()
 endfunction()
 
 # Variances and the Nile's figures are those of the reference results. Simulated values get statistical bounds.
@@ -15,6 +24,18 @@ add_example_test(falling_body $<TARGET_FILE:falling_body>
   "10.0 s[^\n]* m .variance#" 73.13 73.13)
 add_example_test(velocity $<TARGET_FILE:velocity>
   "Kalman filter#" 0.05 0.17 "finite differences#" 3.2 3.9 "moving average#" 0.17 0.25)
+add_example_test(lidar_radar $<TARGET_FILE:lidar_radar> "extended +RMSE x#" 0.03 0.15 "unscented RMSE x#" 0.03 0.15)
+add_example_test(lidar_radar_1 $<TARGET_FILE:lidar_radar>|${data}/lidar-radar-1.txt
+  "extended +RMSE x#" 0.0972 0.0972 ", y#" 0.0854 0.0854 "vx#" 0.4509 0.4509 "vy#" 0.4396 0.4396
+  "unscented RMSE x#" 0.0692 0.0692 "unscented[^\n]*vy#" 0.2164 0.2164)
+# These hold zero ranges and equal time stamps. Both filters must stay within a few sensor errors of the truth.
+add_example_test(lidar_radar_2 $<TARGET_FILE:lidar_radar>|${data}/lidar-radar-2.txt
+  "extended +RMSE x#" 0 0.3 "unscented RMSE x#" 0 0.3)
+add_example_test(lidar_radar_3 $<TARGET_FILE:lidar_radar>|${data}/lidar-radar-3.txt
+  "extended +RMSE x#" 0 0.3 "unscented RMSE x#" 0 0.3)
+add_example_test(vehicle $<TARGET_FILE:vehicle> "mean NIS#" 1.7 2.2 "up to#" 0 20)
+add_example_test(vehicle_log $<TARGET_FILE:vehicle>|${data}/vehicle-2014-03-26.csv
+  "with#" 2116 2116 "mean NIS#" 0.6035 0.6035 "ends at#" -7.978 -7.978 "east,#" -8.309 -8.309)
 
 if(NOT KALMAN_TEST_USAGE)
   return()

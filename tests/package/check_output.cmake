@@ -1,4 +1,7 @@
 # Runs COMMAND. EXPECT lists triples: a pattern with a # where a number is printed, and that number's bounds.
+cmake_minimum_required(VERSION 3.21)
+string(REPLACE "|" ";" COMMAND "${COMMAND}")
+string(REPLACE "|" ";" EXPECT "${EXPECT}")
 execute_process(COMMAND ${COMMAND} OUTPUT_VARIABLE output COMMAND_ERROR_IS_FATAL ANY)
 while(EXPECT)
   list(POP_FRONT EXPECT pattern low high)

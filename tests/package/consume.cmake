@@ -1,4 +1,5 @@
 # Builds and runs the voltage example outside the checkout, in the given WAY.
+cmake_minimum_required(VERSION 3.21)
 string(RANDOM LENGTH 10 name)
 set(work /tmp/kalman-${WAY}-${name})
 if(DEFINED ENV{TMPDIR})

@@ -1,6 +1,7 @@
 # Makes the C++ blocks of the Markdown file PAGE into one program, OUTPUT.
 # Blocks that begin with a declaration or an #include go first. The others follow each other inside main, each in a
 # scope within that of the one before. A page that has its own main gets no other.
+cmake_minimum_required(VERSION 3.21)
 file(READ ${PAGE} text)
 set(top "#include <kalman/kalman.hpp>\n#include <cstdio>\n#include <vector>\nusing namespace kalman;\n")
 set(body "")
@@ -21,7 +22,9 @@ while(TRUE)
     string(APPEND closers "}")
   endif()
 endwhile()
-if(top MATCHES "int main\\(")
+if(NOT DEFINED block)
+  message(FATAL_ERROR "No C++ in ${PAGE}")
+elseif(top MATCHES "int main\\(")
   file(WRITE ${OUTPUT} "${top}void rest() {\n${body}${closers}}\n")
 else()
   file(WRITE ${OUTPUT} "${top}int main() {\n${body}${closers}}\n")

@@ -6,8 +6,10 @@
 
 namespace support {
 
+std::ifstream open_shared(const std::string& path) { return std::ifstream{KALMAN_SHARED_DIR "/" + path}; }
+
 std::vector<Row> read_shared(const std::string& path) {
-  std::ifstream file{KALMAN_SHARED_DIR "/" + path};
+  std::ifstream file = open_shared(path);
   std::string header;
   std::getline(file, header);
   std::vector<Row> rows;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fstream>
 #include <map>
 #include <string>
 #include <vector>
@@ -33,6 +34,8 @@ struct Row {
     return result;
   }
 };
+
+std::ifstream open_shared(const std::string& path);
 
 /// Reads a CSV file of numbers, given by its path within the shared folder. It has at least one row.
 std::vector<Row> read_shared(const std::string& path);

@@ -15,7 +15,8 @@ consteval bool check_argument() {
   if constexpr (check_matrix<Value, Scalar>()) {
     KALMAN_REQUIRE((Sized<Value, Rows, Cols>),
                    "wrong size: with N states, M measured components and U controls, x is N x 1; A, P and Q are "
-                   "N x N; B is N x U; H is M x N; R is M x M")
+                   "N x N; B is N x U; H is M x N; R is M x M (for a quaternion state, write Estimate{x, P, "
+                   "StateSpace<Process>{}})")
     return true;
   }
   return false;

@@ -5,6 +5,8 @@
 #include <kalman/core/compiler.hpp>
 #include <type_traits>
 
+static_assert(EIGEN_VERSION_AT_LEAST(3, 4, 0), "kalman: Eigen 3.4 or later is needed");
+
 namespace kalman {
 
 template <int N, class Scalar = double>

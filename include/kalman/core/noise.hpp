@@ -5,14 +5,30 @@
 namespace kalman {
 namespace detail {
 
-/// One number for every axis, or a vector with one for each.
+/// One number for every axis, or one for each, as a list or a vector.
 template <int N, class Scalar>
 struct Amount {
   template <MatrixLike Value>
-  explicit Amount(const Value& amount) : value(evaluated<Scalar>(amount)) {}
+  explicit Amount(const Value& amount) : value(as_vector(amount)) {}
+
+  template <Number... Values>
+    requires(N > 1 && sizeof...(Values) == N)
+  explicit Amount(Values... amounts) : value{{static_cast<Scalar>(amounts)...}} {}
 
   Vector<N, Scalar> value;
+
+ private:
+  template <class Value>
+  static Vector<N, Scalar> as_vector(const Value& amount) {
+    static_assert(
+        FixedSize<Value> && Sized<Value, N, 1>,
+        "kalman: wrong size: a noise unit holds numbers or a fixed-size vector; give a covariance matrix bare");
+    return evaluated<Scalar>(amount);
+  }
 };
+
+template <class... Values>
+using CommonScalar = std::common_type_t<ScalarOf<Values>...>;
 
 }  // namespace detail
 
@@ -34,12 +50,12 @@ struct SpectralDensity : detail::Amount<N, Scalar> {
   using detail::Amount<N, Scalar>::Amount;
 };
 
-template <MatrixLike Value>
-Variance(Value) -> Variance<detail::rows_of<Value>, detail::ScalarOf<Value>>;
-template <MatrixLike Value>
-StdDev(Value) -> StdDev<detail::rows_of<Value>, detail::ScalarOf<Value>>;
-template <MatrixLike Value>
-SpectralDensity(Value) -> SpectralDensity<detail::rows_of<Value>, detail::ScalarOf<Value>>;
+template <MatrixLike... Values>
+Variance(Values...) -> Variance<(detail::rows_of<Values> + ...), detail::CommonScalar<Values...>>;
+template <MatrixLike... Values>
+StdDev(Values...) -> StdDev<(detail::rows_of<Values> + ...), detail::CommonScalar<Values...>>;
+template <MatrixLike... Values>
+SpectralDensity(Values...) -> SpectralDensity<(detail::rows_of<Values> + ...), detail::CommonScalar<Values...>>;
 
 namespace detail {
 
@@ -64,13 +80,11 @@ concept Noise = Spread<T> || detail::in_unit<T, SpectralDensity>;
 
 namespace detail {
 
-template <class Unit, int Axes, class Scalar>
+template <class Unit, int Axes>
 consteval bool check_noise_unit() {
   KALMAN_REQUIRE(Noise<Unit>, "name the unit of the noise: StdDev{...}, Variance{...} or SpectralDensity{...}")
   KALMAN_REQUIRE(rows_of<decltype(Unit::value)> == 1 || rows_of<decltype(Unit::value)> == Axes,
                  "wrong size: give the noise as one number, or as a vector with one number per axis")
-  KALMAN_REQUIRE((rows_of<decltype(Unit::value)> == 1 || MadeOf<decltype(Unit::value), Scalar>),
-                 "mixed scalar types: the noise vector must have the model's scalar type")
   return true;
 }
 
@@ -78,7 +92,7 @@ consteval bool check_noise_unit() {
 template <int Axes, class Scalar, class Unit>
 Vector<Axes, Scalar> per_axis(const Unit& noise) {
   Vector<Axes, Scalar> result;
-  if constexpr (check_noise_unit<Unit, Axes, Scalar>()) {
+  if constexpr (check_noise_unit<Unit, Axes>()) {
     for (int i = 0; i < Axes; ++i) {
       const auto value = static_cast<Scalar>(noise.value.coeff(noise.value.size() == 1 ? 0 : i));
       result.coeffRef(i) = in_unit<Unit, StdDev> && value > 0 ? value * value : value;

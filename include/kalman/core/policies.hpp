@@ -4,34 +4,13 @@
 
 #include <array>
 #include <kalman/core/matrix.hpp>
+#include <kalman/core/members.hpp>
 #include <kalman/core/pattern.hpp>
 #include <kalman/core/status.hpp>
 #include <utility>
 
 namespace kalman {
 namespace detail {
-
-/// Stands for the result of a call that would not compile.
-struct Absent {};
-
-// result::<member><Policy, Arguments...> is the plain type that the call returns, or `Absent`.
-#define KALMAN_RESULT_OF(member)                                                                                \
-  template <class Policy, class... Arguments>                                                                   \
-  auto call_##member(int)->decltype(std::declval<const Policy&>().member(std::declval<const Arguments&>()...)); \
-  template <class...>                                                                                           \
-  Absent call_##member(...);                                                                                    \
-  template <class Policy, class... Arguments>                                                                   \
-  using member = std::remove_cvref_t<decltype(call_##member<Policy, Arguments...>(0))>;
-
-namespace result {
-KALMAN_RESULT_OF(transition)
-KALMAN_RESULT_OF(control)
-KALMAN_RESULT_OF(noise)
-KALMAN_RESULT_OF(discretize)
-KALMAN_RESULT_OF(observation)
-KALMAN_RESULT_OF(validate)
-}  // namespace result
-#undef KALMAN_RESULT_OF
 
 template <class T>
 inline constexpr bool is_index_array = false;
@@ -90,6 +69,25 @@ template <class Policy>
 concept HasAngles =
     detail::is_index_array<std::remove_cv_t<decltype(Policy::angles)>> && std::is_pointer_v<decltype(&Policy::angles)>;
 
+/// A process that lists in `quaternions` where in its state each unit quaternion (x, y, z, w) begins.
+template <class Policy>
+concept HasQuaternions = detail::is_index_array<std::remove_cv_t<decltype(Policy::quaternions)>> &&
+                         std::is_pointer_v<decltype(&Policy::quaternions)>;
+
+// The members of nonlinear policies are detected by their arguments, as in `HasPropagate<Turning, Vector<5>, double>`.
+
+template <class Process, class... Arguments>
+concept HasPropagate = MatrixLike<detail::result::propagate<Process, Arguments...>>;
+
+template <class Sensor, class State>
+concept HasMeasure = MatrixLike<detail::result::measure<Sensor, State>>;
+
+template <class Policy, class... Arguments>
+concept HasJacobian = MatrixLike<detail::result::jacobian<Policy, Arguments...>>;
+
+template <class Policy, class... Arguments>
+concept HasNoiseJacobian = MatrixLike<detail::result::noise_jacobian<Policy, Arguments...>>;
+
 /// A policy that checks its own parameters in `Status validate() const`, when a filter is given it.
 template <class Policy>
 concept HasValidate = std::same_as<detail::result::validate<Policy>, Status>;
@@ -113,9 +111,40 @@ KALMAN_PATTERN_OF(observation_pattern)
 KALMAN_PATTERN_OF(noise_pattern)
 #undef KALMAN_PATTERN_OF
 
+/// What a sensor gives for the state vector X: h(x), or else H.
+template <class Sensor, class X>
+using SensorResult =
+    std::conditional_t<named::measure<Sensor>, result::measure<Sensor, X>, result::observation<Sensor>>;
+
 /// The size of a sensor's readings. It is 1 for a malformed sensor, which lets the checks that follow speak first.
-template <class Sensor>
-inline constexpr int reading_size = FixedSize<result::observation<Sensor>> ? rows_of<result::observation<Sensor>> : 1;
+template <class Sensor, class X = Absent>
+inline constexpr int reading_size = FixedSize<SensorResult<Sensor, X>> ? rows_of<SensorResult<Sensor, X>> : 1;
+
+/// Converts to a vector of this size alone, or of any size if it is 0. A real vector would seem to convert to every
+/// size, and then fail deep inside Eigen.
+template <class Scalar, int Size = 0>
+struct VectorProbe {
+  template <int Rows>
+    requires(Size == 0 || Rows == Size)
+  operator Eigen::Matrix<Scalar, Rows, 1>() const;
+};
+
+/// The types that a nonlinear process's members give for these arguments.
+template <class Process, class... Arguments>
+struct ProcessCall {
+  using F = result::propagate<Process, Arguments...>;
+  using J = result::jacobian<Process, Arguments...>;
+  using W = result::noise_jacobian<Process, Arguments...>;
+};
+
+template <class Process, class X, class... U>
+using TimedCall = std::conditional_t<TimedProcess<Process>, ProcessCall<Process, X, ProcessScalar<Process>, U...>,
+                                     ProcessCall<Process, X, U...>>;
+
+/// Whether a process needs u, for the state vector X.
+template <class Process, class X>
+concept TakesControl = (!named::propagate<Process> && HasControl<Process>) ||
+                       (named::propagate<Process> && !MatrixLike<typename TimedCall<Process, X>::F>);
 
 }  // namespace detail
 }  // namespace kalman

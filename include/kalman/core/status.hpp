@@ -13,7 +13,10 @@ enum class Status : std::uint8_t {
   non_finite_dt,
   negative_dt,
   invalid_gate,
+  invalid_sigma_points,
+  invalid_iteration,
   non_finite_estimate,
+  non_unit_quaternion,
   asymmetric_covariance,
   indefinite_covariance,
   non_finite_process,
@@ -23,6 +26,8 @@ enum class Status : std::uint8_t {
   asymmetric_sensor_noise,
   indefinite_sensor_noise,
   pattern_mismatch,
+  non_finite_function,
+  wrong_jacobian,
   dependent_readings,
   singular_innovation,
   negative_variance,
@@ -45,6 +50,18 @@ enum class Status : std::uint8_t {
       return "the time step dt is negative; pass readings in the order of their time stamps";
     case Status::invalid_gate:
       return "the gate is invalid; give a probability above 0 and up to 1, or a NIS limit that is not negative";
+    case Status::invalid_sigma_points:
+      return "the sigma points are invalid; they need alpha > 0 and N + kappa > 0, and beta + alpha^2 kappa / N < 0 "
+             "can make a covariance indefinite";
+    case Status::invalid_iteration:
+      return "the iteration is invalid; give at least one iteration, and a tolerance that is not negative";
+    case Status::non_unit_quaternion:
+      return "a quaternion in the state does not have length 1; normalize it, and give it in the order x, y, z, w";
+    case Status::non_finite_function:
+      return "the function gave NaN or infinity at a sigma point; check where it is defined, or use a smaller alpha";
+    case Status::wrong_jacobian:
+      return "an entry of the hand-written Jacobian differs from the model's derivative; correct it, or remove "
+             "jacobian";
     case Status::non_finite_estimate:
       return "the estimate's x or P holds NaN or infinity; start from finite values";
     case Status::asymmetric_covariance:
@@ -52,14 +69,15 @@ enum class Status : std::uint8_t {
     case Status::indefinite_covariance:
       return "the covariance P is not positive semidefinite; look for a negative variance or a correlation beyond 1";
     case Status::non_finite_process:
-      return "the process model gave NaN or infinity, or the prediction overflowed; check A, B and Q";
+      return "the process model gave NaN or infinity, has no derivative here, or overflowed; check A, B, f and Q";
     case Status::asymmetric_process_noise:
       return "the process noise Q is not symmetric; fill in both triangles";
     case Status::indefinite_process_noise:
       return "the process noise Q is not positive semidefinite; look for a negative variance or standard deviation, "
              "or a correlation beyond 1";
     case Status::non_finite_sensor:
-      return "the sensor model gave NaN or infinity, or the correction overflowed; check H, R and the size of z";
+      return "the sensor model gave NaN or infinity, has no derivative here (as at zero range), or overflowed; check "
+             "H, h, R and z";
     case Status::asymmetric_sensor_noise:
       return "the sensor noise R is not symmetric; fill in both triangles";
     case Status::indefinite_sensor_noise:

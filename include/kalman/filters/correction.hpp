@@ -14,6 +14,8 @@ struct Statistics {
   Scalar nis;
   int components;
   bool precision_at_risk;
+  int iterations = 1;
+  bool converged = true;
 };
 
 }  // namespace detail
@@ -43,6 +45,10 @@ class Correction : public Outcome {
 
   /// Whether the reading was so much more precise than the estimate that rounding may have spoiled P.
   [[nodiscard]] bool precision_at_risk() const { return statistics_.precision_at_risk; }
+
+  /// How often an `Iterated` step linearized the sensor, and whether it settled before its cap.
+  [[nodiscard]] int iterations() const { return statistics_.iterations; }
+  [[nodiscard]] bool converged() const { return statistics_.converged; }
 
  private:
   detail::Statistics<M, Scalar> statistics_;

@@ -10,7 +10,7 @@ namespace kalman::detail {
 template <int N, class T>
 [[gnu::cold, gnu::noinline]] void clear_residue(Symmetric<N, T>& P, const Column<N, T>& floor) {
   for (int j = 0; j < N; ++j) {
-    const Truth<T> known = P(j, j) <= floor[j];
+    const Truth<T> known = P(j, j) <= floor[j] + std::numeric_limits<Element<T>>::min();
     for (int i = 0; i < N; ++i) P(i, j) = select(known, T{0}, P(i, j));
   }
 }
@@ -26,6 +26,7 @@ struct CovarianceForm {
 
   Symmetric<N, T> P;
 
+  static CovarianceForm from_covariance(const Symmetric<N, T>& P, Verdict<T>& /*verdict*/) { return {P}; }
   [[nodiscard]] KALMAN_INLINE Symmetric<N, T> covariance() const { return P; }
 
   struct Candidate {
@@ -36,10 +37,13 @@ struct CovarianceForm {
     /// Refuses a variance that is not finite, or negative beyond the rounding of its terms. The covariances need no
     /// test: they are made of the same terms, and are bounded by the variances.
     KALMAN_INLINE void check(const auto& term_sizes, Status non_finite, Verdict<T>& verdict) {
+      // Below this, the terms have underflowed and rounding is no longer relative.
+      constexpr auto underflow = std::numeric_limits<Element<T>>::min();
       const Column<N, T> variances = P.diagonal();
       verdict.require(is_finite(variances), non_finite);
-      if (any(minimum(variances) < T{0})) [[unlikely]] {
-        verdict.require(minimum(variances + floor + term_sizes() * rounding<N, T>) >= T{0}, Status::negative_variance);
+      if (any(minimum(variances) <= T{underflow})) [[unlikely]] {
+        verdict.require(minimum(variances + floor + term_sizes() * rounding<N, T>) >= T{-underflow},
+                        Status::negative_variance);
         has_residue = true;
       }
     }
@@ -63,6 +67,14 @@ struct CovarianceForm {
       return sizes;
     };
     Candidate next{project_covariance(A, P, Q)};
+    const auto added = Column<N, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return Q(i, i); });
+    if (any(minimum(added) <= T{0})) [[unlikely]] {
+      // With no noise to cover it, a variance that has cancelled to nothing would live on as its rounding error.
+      const Column<N, T> sizes = term_sizes();
+      next.floor = Column<N, T>::generate(
+          [&](int i) KALMAN_INLINE_LAMBDA { return select(added[i] > T{0}, T{0}, rounding<N, T> * sizes[i]); });
+      next.has_residue = true;
+    }
     next.check(term_sizes, Status::non_finite_process, verdict);
     return next;
   }
@@ -89,7 +101,8 @@ struct CovarianceForm {
         verdict.require(is_finite(gain.s), Status::non_finite_sensor);
         verdict.require(!exact || gain.s > residue, Status::singular_innovation);
         verdict.require(gain.s > T{0}, Status::negative_variance);
-        at_risk_ |= !exact && !resolved;
+        // An exact reading is at risk if it repeats what was known, but for the rounding of an earlier, larger P.
+        at_risk_ |= (!exact && !resolved) || (exact && gain.s < 1000 * residue);
         has_residue_ |= any(exact);
         floor_ = floor_ + product(gain.k * (residue * cancellation_), gain.k);
         cancellation_ = select(exact && scale > cancellation_ * gain.s, scale / gain.s, cancellation_);

@@ -9,9 +9,9 @@ namespace kalman {
 namespace detail {
 
 /// What every estimate is made of.
-template <class Form>
+template <class Form, int Stored = Form::size>
 struct Parts {
-  Column<Form::size, typename Form::Scalar> x;
+  Column<Stored, typename Form::Scalar> x;
   Form form;
   Status status;  ///< of the values that it was made from; no step accepts an estimate that is not ok
 };
@@ -24,14 +24,19 @@ class BasicEstimate {
   using Space = SpaceType;
   using Scalar = typename Form::Scalar;
   static constexpr int size = Form::size;
+  static constexpr int stored = size + Space::extra;
+  using StateVector = Vector<stored, Scalar>;
+  static_assert(size >= 1 && stored <= max_size, "kalman: too large: an estimate has 1 to 64 states");
 
-  explicit BasicEstimate(const Parts<Form>& parts) : parts_{Space::normalized(parts.x), parts.form, parts.status} {}
+  explicit BasicEstimate(const Parts<Form, stored>& parts)
+      : parts_{Space::normalized(parts.x), parts.form, parts.status} {}
 
-  /// The same values in another state space.
-  template <class OtherSpace>
-  BasicEstimate(const BasicEstimate<Form, OtherSpace>& other) : BasicEstimate(parts_of(other)) {}
+  /// The same values, with other components taken for angles.
+  template <Bits Angles>
+  BasicEstimate(const BasicEstimate<Form, detail::Space<Angles, Space::quaternions>>& other)
+      : BasicEstimate(parts_of(other)) {}
 
-  [[nodiscard]] Vector<size, Scalar> state() const { return to_vector(parts_.x); }
+  [[nodiscard]] StateVector state() const { return to_vector(parts_.x); }
   [[nodiscard]] Matrix<size, size, Scalar> covariance() const { return to_matrix(parts_.form.covariance()); }
 
   /// False if it was made from invalid values.
@@ -39,20 +44,26 @@ class BasicEstimate {
   [[nodiscard]] Status status() const { return parts_.status; }
   [[nodiscard]] const char* message() const { return kalman::message(parts_.status); }
 
-  KALMAN_INLINE friend Parts<Form>& parts_of(BasicEstimate& estimate) { return estimate.parts_; }
-  KALMAN_INLINE friend const Parts<Form>& parts_of(const BasicEstimate& estimate) { return estimate.parts_; }
+  KALMAN_INLINE friend Parts<Form, stored>& parts_of(BasicEstimate& estimate) { return estimate.parts_; }
+  KALMAN_INLINE friend const Parts<Form, stored>& parts_of(const BasicEstimate& estimate) { return estimate.parts_; }
+
+ protected:
+  /// Tests that x is finite and that P is symmetric and positive semidefinite.
+  template <class State, class Covariance>
+  static Parts<Form, stored> checked(const State& state, const Covariance& covariance) {
+    const Column<stored, Scalar> x = to_column<Scalar>(matrix_argument<stored, 1, Scalar>(state));
+    const Matrix<size, size, Scalar> P = covariance_argument<size, Scalar>(covariance);
+    Verdict<Scalar> verdict;
+    verdict.require(is_finite(x), Status::non_finite_estimate);
+    verdict.require(Space::contains(x), Status::non_unit_quaternion);
+    verdict.require(check_covariance<size>(P, faults_of_P));
+    const Form form = Form::from_covariance(lower_triangle<size, Scalar>(P), verdict);
+    return {x, form, verdict.status()};
+  }
 
  private:
-  Parts<Form> parts_;
+  Parts<Form, stored> parts_;
 };
-
-template <int N, class Scalar>
-Parts<CovarianceForm<N, Scalar>> checked_parts(const Vector<N, Scalar>& x, const Matrix<N, N, Scalar>& P) {
-  const Column<N, Scalar> state = to_column<Scalar>(x);
-  return {state,
-          {lower_triangle<N, Scalar>(P)},
-          is_finite(state) ? check_covariance<N>(P, faults_of_P) : Status::non_finite_estimate};
-}
 
 }  // namespace detail
 
@@ -60,10 +71,14 @@ Parts<CovarianceForm<N, Scalar>> checked_parts(const Vector<N, Scalar>& x, const
 template <class T>
 concept AnyEstimate = std::derived_from<T, detail::BasicEstimate<typename T::Form, typename T::Space>>;
 
-/// A state x of N numbers and its covariance P. A filter fills in `Space` from its process's `angles`.
+/// The space of a process's states, from its `angles` and `quaternions`.
+template <class Process>
+using StateSpace = detail::SpaceOf<Process>;
+
+/// A state x and its N×N covariance P. A filter adds its process's angles to `Space`. Each quaternion in the space
+/// takes four numbers in x and three rows in P.
 template <int N, class Scalar = double, class Space = detail::Space<>>
 class Estimate : public detail::BasicEstimate<detail::CovarianceForm<N, Scalar>, Space> {
-  static_assert(N >= 1 && N <= max_size, "kalman: too large: an estimate has 1 to 64 states");
   using Base = detail::BasicEstimate<detail::CovarianceForm<N, Scalar>, Space>;
 
  public:
@@ -74,12 +89,11 @@ class Estimate : public detail::BasicEstimate<detail::CovarianceForm<N, Scalar>,
 
   /// Tests that x is finite and that P is symmetric and positive semidefinite; see `status()`.
   template <MatrixLike State, CovarianceLike Covariance>
-  Estimate(const State& x, const Covariance& P)
-      : Base(detail::checked_parts<N, Scalar>(detail::matrix_argument<N, 1, Scalar>(x),
-                                              detail::covariance_argument<N, Scalar>(P))) {}
+  Estimate(const State& x, const Covariance& P, Space /*space*/ = {}) : Base(Base::checked(x, P)) {}
 };
 
-template <MatrixLike State, CovarianceLike Covariance>
-Estimate(State, Covariance) -> Estimate<detail::usable(detail::rows_of<State>), detail::ScalarOf<State>>;
+template <MatrixLike State, CovarianceLike Covariance, class Space = detail::Space<>>
+Estimate(State, Covariance, Space = {})
+    -> Estimate<detail::usable(detail::rows_of<State> - Space::extra), detail::ScalarOf<State>, Space>;
 
 }  // namespace kalman

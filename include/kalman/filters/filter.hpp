@@ -7,17 +7,25 @@
 
 namespace kalman::detail {
 
-template <int N, int M, class Process, class Sensor, class State>
+template <int N, int M, class Process, class Sensor, class State, class Method>
 consteval bool check_filter() {
   KALMAN_REQUIRE(State::size == N, "wrong size: the filter's N must be the estimate's number of states")
-  if constexpr (!check_process<Process, N, typename State::Scalar>()) {
+  if constexpr (!check_motion<Process, State, Method>()) {
     return false;
-  } else if constexpr (!check_sensor<Sensor, N, typename State::Scalar>()) {
+  } else if constexpr (!check_sensing<Sensor, State, Method>()) {
     return false;
   } else {
-    KALMAN_REQUIRE(reading_size<Sensor> == M, "wrong size: the filter's M must be the size of the sensor's readings")
+    KALMAN_REQUIRE((size_of_reading<Sensor, State> == M),
+                   "wrong size: the filter's M must be the size of the sensor's readings")
     return true;
   }
+}
+
+template <class... Arguments>
+consteval bool check_no_sigma_points() {
+  KALMAN_REQUIRE((!Given<SigmaPoints, Arguments...>),
+                 "give SigmaPoints to the constructor of an UnscentedKalmanFilter, not to its steps")
+  return true;
 }
 
 /// Whether the arguments after the first show that the first is a sensor, and not the reading.
@@ -25,18 +33,18 @@ template <class First = Gate, class... Rest>
 inline constexpr bool starts_with_reading = !CorrectOption<First>;
 
 /// The one implementation of all filters: the free steps, bundled with their values and a health record.
-template <int N, int M, class Process, class Sensor, class State>
+template <int N, int M, class Process, class Sensor, class State, class Method>
 class Filter {
-  static constexpr bool well_formed = check_filter<N, M, Process, Sensor, State>();
+  static constexpr bool well_formed = check_filter<N, M, Process, Sensor, State, Method>();
   static_assert(well_formed || true);
 
  public:
   using Scalar = typename State::Scalar;
-  using EstimateType = typename State::template In<SpaceOf<Process>>;
+  using EstimateType = typename State::template In<typename State::Space::template With<angles_of<Process>()>>;
 
   /// Invalid values show in `health()` at once, and steps that need them fail until they are replaced.
-  Filter(const Process& process, const Sensor& sensor, const EstimateType& estimate)
-      : process_(process), estimate_(estimate), sensor_(sensor) {
+  Filter(const Process& process, const Sensor& sensor, const EstimateType& estimate, const Method& method = {})
+      : process_(process), estimate_(estimate), method_(method), sensor_(sensor) {
     if constexpr (well_formed) {
       clear_record(validate<Scalar>(process, faults_of_Q), validate<Scalar>(sensor, faults_of_R));
     }
@@ -51,33 +59,35 @@ class Filter {
   /// Moves the estimate one step ahead. It takes `dt`, then u, as the process needs them.
   template <class... Arguments>
   Outcome predict(const Arguments&... arguments) {
-    return record_.note(predict_step(estimate_, process_, record_.process, arguments...));
+    static_assert(check_no_sigma_points<Arguments...>());
+    return record_.note(predict_step(estimate_, process_, method_, record_.process, arguments...));
   }
 
   /// Takes in the reading z. A `Mask`, a `Gate` or both may follow it.
   template <class Reading = Vector<M, Scalar>, class... Options>
     requires(!starts_with_reading<Options...> || MatrixLike<Reading>)
   Correction<M, Scalar> correct(const Reading& z, const Options&... options) {
-    return noted(correct_step(estimate_, sensor_, record_.sensor, z, options...));
+    return correct_with(sensor_, record_.sensor, z, options...);
   }
 
   /// The same with another sensor, of any size.
-  template <class Other, class Reading = Vector<reading_size<Other>, Scalar>, class... Options>
+  template <class Other, class Reading = Vector<size_of_reading<Other, State>, Scalar>, class... Options>
     requires(!MatrixLike<Other> && !CorrectOption<Reading>)
-  Correction<reading_size<Other>, Scalar> correct(const Other& sensor, const Reading& z, const Options&... options) {
-    return noted(correct_step(estimate_, sensor, Status::ok, z, options...));
+  Correction<size_of_reading<Other, State>, Scalar> correct(const Other& sensor, const Reading& z,
+                                                            const Options&... options) {
+    return correct_with(sensor, own_check(sensor), z, options...);
   }
 
   /// What the sensor should read next. It changes nothing.
   [[nodiscard]] PredictionFor<State, Sensor> predict_measurement() const {
-    return measurement_step(estimate_, sensor_, record_.sensor);
+    return measurement_step(estimate_, sensor_, method_, record_.sensor);
   }
   template <class Other>
   [[nodiscard]] PredictionFor<State, Other> predict_measurement(const Other& sensor) const {
-    return measurement_step(estimate_, sensor, Status::ok);
+    return measurement_step(estimate_, sensor, method_, own_check(sensor));
   }
 
-  [[nodiscard]] Vector<N, Scalar> state() const { return estimate_.state(); }
+  [[nodiscard]] typename State::StateVector state() const { return estimate_.state(); }
   [[nodiscard]] Matrix<N, N, Scalar> covariance() const { return estimate_.covariance(); }
   [[nodiscard]] const EstimateType& estimate() const { return estimate_; }
   [[nodiscard]] const Process& process() const { return process_; }
@@ -96,18 +106,43 @@ class Filter {
   Outcome set_process(const Process& process) { return replace(process_, record_.process, process, faults_of_Q); }
   Outcome set_sensor(const Sensor& sensor) { return replace(sensor_, record_.sensor, sensor, faults_of_R); }
 
+  // These only say why a value of another type does not fit.
+  template <class Other>
+    requires(!std::convertible_to<Other, EstimateType>)
+  Outcome reset(const Other& /*estimate*/) {
+    return wrong_type<Other>();
+  }
+  template <class Other>
+    requires(!std::convertible_to<Other, Process>)
+  Outcome set_process(const Other& /*process*/) {
+    return wrong_type<Other>();
+  }
+  template <class Other>
+    requires(!std::convertible_to<Other, Sensor>)
+  Outcome set_sensor(const Other& /*sensor*/) {
+    return wrong_type<Other>();
+  }
+
  private:
+  template <class Other>
+  static Status wrong_type() {
+    static_assert(sizeof(Other) == 0,
+                  "kalman: wrong size or type: reset, set_process and set_sensor take the type that the "
+                  "filter was made with; another sensor goes to correct(sensor, z)");
+    return Status::ok;
+  }
+
   template <class P, class S, class E>
   static Filter misfit() {
-    static_assert(!check_filter<N, M, P, S, E>(),
-                  "kalman: these are not the policy and estimate types that the filter names; write KalmanFilter "
-                  "filter{...} and let the compiler deduce them");
+    static_assert(!check_filter<N, M, P, S, E, Method>(),
+                  "kalman: these are not the policy and estimate types that the filter names; leave out its template "
+                  "arguments and let the compiler deduce them");
     __builtin_unreachable();
   }
 
   void clear_record(Status process, Status sensor) {
     record_ = {.process = process, .sensor = sensor};
-    for (const Status status : {process, sensor, estimate_.status()}) record_.note(status);
+    for (const Status status : {process, sensor, estimate_.status(), method_.status()}) record_.note(status);
   }
 
   template <class Policy>
@@ -120,8 +155,10 @@ class Filter {
     return record_.note(status);
   }
 
-  template <class Step>
-  KALMAN_INLINE Step noted(const Step& step) {
+  template <class Other, class Reading, class... Options>
+  KALMAN_INLINE auto correct_with(const Other& sensor, Status known, const Reading& z, const Options&... options) {
+    static_assert(check_no_sigma_points<Options...>());
+    const auto step = correct_step(estimate_, sensor, method_, known, z, options...);
     record_.note_correction(step);
     return step;
   }
@@ -129,6 +166,7 @@ class Filter {
   // In this order, aligned policies cause the least padding.
   Process process_;
   EstimateType estimate_;
+  [[no_unique_address]] Method method_;
   Record record_;
   Sensor sensor_;
 };

@@ -17,7 +17,8 @@ first_estimate(const Sensor& sensor, const Reading& z, const Unit& unseen) {
   using Scalar = detail::SensorScalar<Sensor>;
   constexpr int N = detail::cols_of<detail::result::observation<Sensor>>;
   constexpr int M = detail::reading_size<Sensor>;
-  static_assert(detail::check_sensor<Sensor, N, Scalar>() && detail::check_correct_arguments<Reading, M, Scalar>());
+  static_assert(detail::check_sensor<Sensor, N, Vector<N, Scalar>>() &&
+                detail::check_correct_arguments<Reading, M, Scalar>());
   static_assert(Spread<Unit>, "kalman: name the unit of the unseen states' spread: StdDev{...} or Variance{...}");
 
   const Matrix<M, N, Scalar> H = detail::evaluated<Scalar>(sensor.observation());

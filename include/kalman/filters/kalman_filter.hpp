@@ -9,13 +9,13 @@ namespace kalman {
 template <int N, int M, class Process = LinearProcess<N>,
           class Measurement = LinearMeasurement<N, M, detail::ProcessScalar<Process>>,
           AnyEstimate State = Estimate<N, detail::ProcessScalar<Process>>>
-class KalmanFilter : public detail::Filter<N, M, Process, Measurement, State> {
+class KalmanFilter : public detail::Filter<N, M, Process, Measurement, State, detail::LinearOnly> {
  public:
-  using detail::Filter<N, M, Process, Measurement, State>::Filter;
+  using detail::Filter<N, M, Process, Measurement, State, detail::LinearOnly>::Filter;
 };
 
 template <class Process, class Measurement, AnyEstimate State>
 KalmanFilter(Process, Measurement, State)
-    -> KalmanFilter<State::size, detail::reading_size<Measurement>, Process, Measurement, State>;
+    -> KalmanFilter<State::size, detail::size_of_reading<Measurement, State>, Process, Measurement, State>;
 
 }  // namespace kalman

@@ -53,10 +53,7 @@ struct ScalarMeasurements {
       const auto kept = Symmetric<M, T>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA {
         return has(present, i) && has(present, j) && !R.is_zero(i, j) ? T{R(i, j)} : T(i == j);
       });
-      const Ldl<M, T> factors{kept};
-      if (!all(factors.definite())) [[unlikely]] {
-        verdict.require(is_semidefinite(kept), Status::indefinite_sensor_noise);
-      }
+      const Ldl<M, T> factors = check_definiteness(kept, faults_of_R, verdict);
       factors.solve_lower(h);
       factors.solve_lower(y);
       r = factors.pivots();
@@ -68,15 +65,18 @@ template <class Form, int M, class T>
 struct Assimilated {
   typename Form::Candidate form;
   Column<Form::size, T> delta;  ///< x − x⁻
+  Column<M, T> innovation;
   T nis;
   Column<M, T> pivots;  ///< their product is det S
   Truth<T> precision_at_risk;
 };
 
 /// Takes in a reading whose innovation z − H x⁻ is y. Components of y that are not `present` must be 0.
+/// Each `observer(i, h, k)` is shown the row and the gain of every scalar measurement.
 template <class Form, class Jacobian, class Noise, int M, class T>
 KALMAN_INLINE Assimilated<Form, M, T> assimilate(const Form& prior, const Jacobian& H, const Noise& R,
-                                                 const Column<M, T>& y, Bits present, Verdict<T>& verdict) {
+                                                 const Column<M, T>& y, Bits present, Verdict<T>& verdict,
+                                                 const auto&... observer) {
   constexpr int N = Form::size;
   constexpr Pattern<M, N> pattern = decorrelated(Jacobian::pattern, Noise::pattern);
   constexpr bool sparse = is_sparse<T>(pattern);
@@ -94,6 +94,7 @@ KALMAN_INLINE Assimilated<Form, M, T> assimilate(const Form& prior, const Jacobi
     const T innovation = update_state(delta, gain.k, h, scalars.y[i]);
     nis += innovation * (T{1} / gain.s) * innovation;
     pivots[i] = gain.s;
+    (observer(i, h, gain.k), ...);
   };
   if constexpr (sparse) {
     static_loop<M>([&](auto i) KALMAN_INLINE_LAMBDA { take(i, sparse_row<pattern, i>(scalars.h[i])); });
@@ -101,7 +102,7 @@ KALMAN_INLINE Assimilated<Form, M, T> assimilate(const Form& prior, const Jacobi
     for (int i = 0; i < M; ++i) take(i, scalars.h[i]);
   }
   verdict.require(is_finite(pivots), Status::non_finite_sensor);
-  return {update.finish(verdict), repacked<1>(delta), nis, pivots, update.precision_at_risk()};
+  return {update.finish(verdict), repacked<1>(delta), y, nis, pivots, update.precision_at_risk()};
 }
 
 }  // namespace kalman::detail

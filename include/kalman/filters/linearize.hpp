@@ -1,6 +1,6 @@
 #pragma once
 
-/// Turns a policy into a value, a Jacobian and a noise.
+/// Turns a linear policy into a value, a Jacobian and a noise.
 
 #include <kalman/core/policies.hpp>
 #include <kalman/filters/kernels.hpp>
@@ -21,7 +21,18 @@ struct Inputs {
       return member(dt);
     }
   }
+
+  /// Calls `member` with `dt` and u, or those of them that there are.
+  KALMAN_INLINE decltype(auto) all(const auto& member) const {
+    if constexpr (std::same_as<Control, Absent>) {
+      return timed(member);
+    } else {
+      return timed([&](auto... time) KALMAN_INLINE_LAMBDA { return member(time..., to_vector(u)); });
+    }
+  }
 };
+
+using NoInputs = Inputs<Absent, Absent>;
 
 /// A function that returns `policy.member(dt)` or `policy.member()`, as the inputs demand.
 #define KALMAN_TIMED(inputs, policy, member)                                                                          \
@@ -54,7 +65,7 @@ template <class Sensor, int N, class T>
 KALMAN_INLINE auto linearize_sensor(const Sensor& sensor, const Column<N, T>& x, const auto& use) {
   using Scalar = Element<T>;
   constexpr int M = reading_size<Sensor>;
-  constexpr Inputs<Absent, Absent> none{};
+  constexpr NoInputs none{};
   const auto H = with_pattern<observation_pattern_of<Sensor, M, N>(), Scalar>(KALMAN_TIMED(none, sensor, observation));
   const auto R = with_pattern<noise_pattern_of<Sensor, M, M>(), Scalar>(KALMAN_TIMED(none, sensor, noise));
   return use(H * x, H, R);

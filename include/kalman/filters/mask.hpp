@@ -19,10 +19,13 @@ class Mask {
   }
 
   /// The components of z that are not NaN.
-  template <std::floating_point Scalar>
-  static Mask not_nan(const Vector<M, Scalar>& z) {
+  template <MatrixLike Reading>
+  static Mask not_nan(const Reading& z) {
+    static_assert(detail::Sized<Reading, M, 1>,
+                  "kalman: wrong size: the Mask needs one entry per component of the reading z");
+    const auto values = detail::to_column<detail::ScalarOf<Reading>>(z);
     Mask mask;
-    for (int i = 0; i < M; ++i) mask[i] = !detail::is_nan(z.coeff(i));
+    for (int i = 0; i < M; ++i) mask[i] = !detail::is_nan(values[i]);
     return mask;
   }
 

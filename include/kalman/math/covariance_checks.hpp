@@ -70,6 +70,15 @@ KALMAN_INLINE void check_entries(const Values& C, Faults faults, Verdict<T>& ver
   }
 }
 
+/// Factors a covariance, and refuses one that is indefinite.
+template <int N, class T>
+KALMAN_INLINE Ldl<N, T> check_definiteness(const Symmetric<N, T>& C, Faults faults, Verdict<T>& verdict) {
+  const Ldl<N, T> factors{C};
+  if (!all(factors.definite())) [[unlikely]]
+    verdict.require(is_semidefinite(C), faults.indefinite);
+  return factors;
+}
+
 /// The full test, made where a filter is given a covariance.
 template <int N, class Scalar>
 [[gnu::cold, gnu::noinline]] Status check_covariance(const Matrix<N, N, Scalar>& C, Faults faults) {

@@ -30,7 +30,7 @@ T normal_log_density(const Column<M, T>& pivots, T nis, int count) {
   constexpr auto log_two_pi = static_cast<T>(1.8378770664093454835606594728112353L);
   T total = nis + static_cast<T>(count) * log_two_pi;
   for (int i = 0; i < M; ++i) total += std::log(pivots[i]);
-  return count == 0 ? T{0} : -total / 2;
+  return count == 0 ? nis : -total / 2;
 }
 
 }  // namespace kalman::detail

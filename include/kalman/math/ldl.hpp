@@ -34,6 +34,11 @@ class Ldl {
   /// The diagonal of D.
   [[nodiscard]] KALMAN_INLINE Column<N, T> pivots() const { return factors_.diagonal(); }
 
+  [[nodiscard]] KALMAN_INLINE T pivot(int j) const { return factors_(j, j); }
+
+  /// Entry (i, j) of L, for i > j.
+  [[nodiscard]] KALMAN_INLINE T lower(int i, int j) const { return factors_(i, j); }
+
   /// Replaces the N terms b, which may be numbers or rows, by L⁻¹ b.
   KALMAN_INLINE void solve_lower(auto& b) const {
     loop<N, unrolled>(1, N, [&](int i) KALMAN_INLINE_LAMBDA {

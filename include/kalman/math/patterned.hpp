@@ -33,6 +33,12 @@ KALMAN_INLINE auto with_pattern(const Source& source) {
   }
 }
 
+/// A matrix of which nothing is known.
+template <class Values>
+KALMAN_INLINE auto dense(const Values& values) {
+  return Patterned<rows_of<Values>, cols_of<Values>, Pattern<rows_of<Values>, cols_of<Values>>::full(), Values>{values};
+}
+
 /// Whether the values have the declared zeros and ones. For a model that the compiler can see, this costs nothing.
 template <class Values>
 KALMAN_INLINE bool obeys_pattern(const Values& A) {

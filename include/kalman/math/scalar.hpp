@@ -59,7 +59,11 @@ KALMAN_INLINE bool is_finite(T value) {
 
 template <std::floating_point T>
 KALMAN_INLINE bool is_nan(T value) {
-  return magnitude_bits(value) > std::bit_cast<SameSizeInteger<T>>(std::numeric_limits<T>::max()) + 1;
+  if constexpr (sizeof(T) > sizeof(double)) {
+    return is_nan(static_cast<double>(value));
+  } else {
+    return magnitude_bits(value) > std::bit_cast<SameSizeInteger<T>>(std::numeric_limits<T>::max()) + 1;
+  }
 }
 
 /// Whether a and b differ in any bit. Unlike a != b, this costs nothing where the compiler sees one value twice.
@@ -81,6 +85,12 @@ KALMAN_INLINE void store(T& place, const T& value) {
   } else {
     place = value;
   }
+}
+
+/// A number without its derivatives.
+template <std::floating_point T>
+KALMAN_INLINE T value_of(T value) {
+  return value;
 }
 
 KALMAN_INLINE bool any(bool truth) { return truth; }

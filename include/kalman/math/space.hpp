@@ -1,55 +1,136 @@
 #pragma once
 
-#include <cmath>
 #include <kalman/core/policies.hpp>
-#include <kalman/math/column.hpp>
-#include <numbers>
+#include <kalman/math/rotation.hpp>
 
 namespace kalman::detail {
 
-/// The same direction, within [−π, π].
-template <std::floating_point T>
-KALMAN_INLINE T wrapped(T angle) {
-  constexpr T pi = std::numbers::pi_v<T>;
-  return magnitude(angle) <= pi ? angle : std::remainder(angle, 2 * pi);
-}
-
-/// Where a state or a reading lives: it defines x + δ and a − b. `Angles` are the components that wrap.
-template <Bits Angles = 0>
+/// Where a state or a reading lives: it defines x + δ and a − b.
+///
+/// `Angles` are the components that wrap. `Quaternions` are where unit quaternions begin. Each takes four numbers in
+/// a point and three in a difference, which is a rotation vector in the body's frame: q + δ = q ⊗ exp(δ).
+template <Bits Angles = 0, Bits Quaternions = 0>
 struct Space {
-  template <int N, class T>
-  KALMAN_INLINE static Column<N, T> normalized(Column<N, T> x) {
-    if constexpr (Angles != 0) {
-      loop<N>(0, N, [&](int i) KALMAN_INLINE_LAMBDA {
-        if (has(Angles, i)) x[i] = wrapped(x[i]);
-      });
-    }
+  static constexpr Bits angles = Angles;
+  static constexpr Bits quaternions = Quaternions;
+  /// How many more numbers a point has than a difference.
+  static constexpr int extra = std::popcount(Quaternions);
+
+  template <Bits More>
+  using With = Space<Angles | More, Quaternions>;
+
+  /// Where in a point the component i of a difference belongs.
+  KALMAN_INLINE static constexpr int place(int i) {
+    for (Bits rest = Quaternions; rest != 0; rest &= rest - 1) i += i >= std::countr_zero(rest) + 3;
+    return i;
+  }
+
+  /// Whether x is a point of this space, to the few digits that people type.
+  template <int Stored, class T>
+  static bool contains(const Column<Stored, T>& x) {
+    bool unit = true;
+    for_quaternions([&](auto at, int) { unit = unit && 500 * magnitude(dot(part<4>(x, at), part<4>(x, at)) - 1) < 1; });
+    return unit;
+  }
+
+  template <int Stored, class T>
+  KALMAN_INLINE static Column<Stored, T> normalized(Column<Stored, T> x) {
+    for_angles<Stored - extra>([&](auto i) KALMAN_INLINE_LAMBDA { x[place(i)] = wrapped(x[place(i)]); });
+    for_quaternions([&](auto at, int) KALMAN_INLINE_LAMBDA {
+      const Quaternion<T> q = part<4>(x, at);
+      using std::sqrt;
+      set_part(x, at, q / sqrt(dot(q, q)));
+    });
     return x;
   }
 
+  /// x + δ, with angles not yet wrapped.
   template <int N, class T>
-  KALMAN_INLINE static Column<N, T> plus(const Column<N, T>& x, const Column<N, T>& delta) {
-    return normalized(x + delta);
+  KALMAN_INLINE static Column<N + extra, T> moved(const Column<N + extra, T>& x, const Column<N, T>& delta) {
+    Column<N + extra, T> result = x;
+    loop<N>(0, N, [&](int i) KALMAN_INLINE_LAMBDA { result[place(i)] = x[place(i)] + delta[i]; });
+    for_quaternions([&](auto at, int i) KALMAN_INLINE_LAMBDA {
+      set_part(result, at, compose(part<4>(x, at), quaternion_from(part<3>(delta, i))));
+    });
+    return result;
+  }
+
+  /// a − b, with angles not yet wrapped.
+  template <int Stored, class T>
+  KALMAN_INLINE static Column<Stored - extra, T> difference(const Column<Stored, T>& a, const Column<Stored, T>& b) {
+    auto result =
+        Column<Stored - extra, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return a[place(i)] - b[place(i)]; });
+    for_quaternions([&](auto at, int i) KALMAN_INLINE_LAMBDA {
+      const Quaternion<T> back{-b[at], -b[at + 1], -b[at + 2], b[at + 3]};
+      set_part(result, i, rotation_vector_from(compose(back, part<4>(a, at))));
+    });
+    return result;
   }
 
   template <int N, class T>
-  KALMAN_INLINE static Column<N, T> minus(const Column<N, T>& a, const Column<N, T>& b) {
-    return normalized(a - b);
+  KALMAN_INLINE static Column<N + extra, T> plus(const Column<N + extra, T>& x, const Column<N, T>& delta) {
+    return normalized(moved(x, delta));
+  }
+
+  template <int Stored, class T>
+  KALMAN_INLINE static Column<Stored - extra, T> minus(const Column<Stored, T>& a, const Column<Stored, T>& b) {
+    Column<Stored - extra, T> result = difference(a, b);
+    for_angles<Stored - extra>([&](auto i) KALMAN_INLINE_LAMBDA { result[i] = wrapped(result[i]); });
+    return result;
+  }
+
+  /// Runs `body(i)` for each component i of a difference that is an angle.
+  template <int N>
+  KALMAN_INLINE static void for_angles([[maybe_unused]] const auto& body) {
+    if constexpr (Angles != 0) {
+      loop<N>(0, N, [&](int i) KALMAN_INLINE_LAMBDA {
+        if (has(Angles, place(i))) body(i);
+      });
+    }
+  }
+
+ private:
+  /// Runs `body` with the start of each quaternion in a point, and in a difference.
+  template <Bits Rest = Quaternions>
+  KALMAN_INLINE static void for_quaternions([[maybe_unused]] const auto& body) {
+    if constexpr (Rest != 0) {
+      body(std::countr_zero(Rest), std::countr_zero(Rest) - (extra - std::popcount(Rest)));
+      for_quaternions<(Rest & (Rest - 1))>(body);
+    }
+  }
+
+  template <int Count, int N, class T>
+  KALMAN_INLINE static Column<Count, T> part(const Column<N, T>& v, int start) {
+    return Column<Count, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return v[start + i]; });
+  }
+
+  template <int Count, int N, class T>
+  KALMAN_INLINE static void set_part(Column<N, T>& v, int start, const Column<Count, T>& values) {
+    loop<Count>(0, Count, [&](int i) KALMAN_INLINE_LAMBDA { v[start + i] = values[i]; });
   }
 };
 
+/// An index out of range is masked here, and reported by the policy's checks.
+consteval Bits index_set(const auto& indices) {
+  Bits set = 0;
+  for (const auto index : indices) set |= bit(static_cast<int>(index) & 63);
+  return set;
+}
+
 template <class Policy>
 consteval Bits angles_of() {
-  Bits angles = 0;
-  if constexpr (HasAngles<Policy>) {
-    // An index out of range is masked here and reported by the policy's checks.
-    for (const auto index : Policy::angles) angles |= bit(static_cast<int>(index) & 63);
-  }
-  return angles;
+  if constexpr (HasAngles<Policy>) return index_set(Policy::angles);
+  return 0;
+}
+
+template <class Policy>
+consteval Bits quaternions_of() {
+  if constexpr (HasQuaternions<Policy>) return index_set(Policy::quaternions);
+  return 0;
 }
 
 /// The space of a process's states or of a sensor's readings.
 template <class Policy>
-using SpaceOf = Space<angles_of<Policy>()>;
+using SpaceOf = Space<angles_of<Policy>(), quaternions_of<Policy>()>;
 
 }  // namespace kalman::detail

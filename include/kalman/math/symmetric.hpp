@@ -86,7 +86,7 @@ KALMAN_INLINE Symmetric<N, T> lower_triangle(const auto& matrix) {
 }
 
 template <int N, class Scalar>
-Matrix<N, N, Scalar> to_matrix(const Symmetric<N, Scalar>& P) {
+KALMAN_INLINE Matrix<N, N, Scalar> to_matrix(const Symmetric<N, Scalar>& P) {
   return tabulate<N, N, Scalar>(P);
 }
 

@@ -14,6 +14,8 @@ class Kinematic {
   static_assert(Axes >= 1 && N <= max_size, "kalman: too large: a model needs at least 1 axis and at most 64 states");
 
  public:
+  using State = Vector<N, Scalar>;
+
   static constexpr Pattern<N> transition_pattern{[](int i, int j) {
     if (i % Axes != j % Axes || j < i) return Entry::zero;
     return i == j ? Entry::one : Entry::any;
@@ -37,6 +39,16 @@ class Kinematic {
     return tabulate<N, N, Scalar>([&](int i, int j) KALMAN_INLINE_LAMBDA {
       return i % Axes == j % Axes ? q_[i % Axes] * unit(i / Axes, j / Axes) : Scalar{0};
     });
+  }
+
+  /// The parts of a state, for sensors.
+  template <class T>
+  KALMAN_INLINE static Vector<Axes, T> position(const Vector<N, T>& x) {
+    return tabulate<Axes, 1, T>([&](int i, int) KALMAN_INLINE_LAMBDA { return x.coeff(i); });
+  }
+  template <class T>
+  KALMAN_INLINE static Vector<Axes, T> velocity(const Vector<N, T>& x) {
+    return tabulate<Axes, 1, T>([&](int i, int) KALMAN_INLINE_LAMBDA { return x.coeff(Axes + i); });
   }
 
   [[nodiscard]] Status validate() const { return q_.check(faults_of_Q); }

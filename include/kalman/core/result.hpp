@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdlib>
+#include <kalman/core/status.hpp>
+#include <optional>
+#include <utility>
+
+namespace kalman {
+
+/// A value, or the reason why there is none. Asking a failed result for its value ends the program.
+template <class T>
+class [[nodiscard]] Result : public Outcome {
+ public:
+  Result(T value) : value_(std::move(value)) {}
+  Result(Status failure) : Outcome(failure) {}
+
+  const T& operator*() const& { return *operator->(); }
+  T& operator*() & { return *operator->(); }
+  /// By value, so that it outlives a temporary result.
+  T operator*() && { return std::move(*operator->()); }
+
+  const T* operator->() const { return address(value_); }
+  T* operator->() { return address(value_); }
+
+ private:
+  static auto* address(auto& value) {
+    if (!value) std::abort();
+    return &*value;
+  }
+
+  std::optional<T> value_;
+};
+
+}  // namespace kalman

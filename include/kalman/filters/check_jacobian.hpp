@@ -1,0 +1,127 @@
+#pragma once
+
+#include <array>
+#include <cstdio>
+#include <kalman/filters/methods.hpp>
+
+namespace kalman {
+
+/// What `check_jacobian` found. With `Status::wrong_jacobian`, it names the first wrong entry.
+class [[nodiscard]] JacobianCheck : public Outcome {
+ public:
+  JacobianCheck(Status status) : Outcome(status) {
+    std::snprintf(text_.data(), text_.size(), "%s", Outcome::message());
+  }
+
+  JacobianCheck(int row, int column, double given, double expected)
+      : Outcome(Status::wrong_jacobian), row_(row), column_(column) {
+    std::snprintf(text_.data(), text_.size(), "jacobian entry (%d, %d) is %.9g, but the model's derivative is %.9g",
+                  row, column, given, expected);
+  }
+
+  [[nodiscard]] int row() const { return row_; }
+  [[nodiscard]] int column() const { return column_; }
+  /// Valid while this object lives.
+  [[nodiscard]] const char* message() const { return text_.data(); }
+
+ private:
+  int row_ = -1;
+  int column_ = -1;
+  std::array<char, 200> text_{};
+};
+
+namespace detail {
+
+template <class T>
+struct Approximation {
+  T value;
+  T error;
+};
+
+/// Entry (i, j) of the Jacobian by central differences. The step grows from one that rounding spoils, for as long as
+/// the estimated error falls.
+template <class Model, int Stored, class T>
+Approximation<T> difference_quotient(const Model& model, const Column<Stored, T>& x, int i, int j) {
+  const auto quotient = [&](T step) -> Approximation<T> {
+    Column<Stored - Model::Input::extra, T> delta{};
+    delta[j] = step;
+    const auto ahead = model(Model::Input::moved(x, delta));
+    const auto behind = model(Model::Input::moved(x, delta * T{-1}));
+    const T value = Model::Output::minus(ahead, behind)[i] / (2 * step);
+    const T size = magnitude(ahead[Model::Output::place(i)]) + magnitude(value * x[Model::Input::place(j)]) +
+                   T(Model::Output::extra);
+    return {value, 4 * epsilon<T> * size / step};
+  };
+  const T at = magnitude(x[Model::Input::place(j)]);
+  T step = 64 * epsilon<T> * (at > 0 ? at : 1);
+  Approximation<T> last = quotient(step);
+  Approximation<T> best{last.value, std::numeric_limits<T>::max()};
+  for (int k = 0; k < 40; ++k) {
+    const Approximation<T> next = quotient(step *= 4);
+    const T error = magnitude(next.value - last.value) + last.error;
+    if (!is_finite(error) || error / 16 > best.error) break;
+    if (error < best.error) best = {last.value, error};
+    if (best.error <= root(epsilon<T>) * magnitude(best.value)) break;
+    last = next;
+  }
+  return best;
+}
+
+template <bool Automatic, class Model, int Stored, class T>
+JacobianCheck compare_jacobian(const Model& model, const Column<Stored, T>& x) {
+  if (!is_finite(x)) return Status::non_finite_estimate;
+  if (!is_finite(model(x))) return Model::faults.non_finite;
+  const auto given = model.jacobian(x);
+  auto expected = given;
+  auto errors = decltype(expected)::Zero().eval();
+  if constexpr (Automatic) expected = differentiate(model, x).jacobian;
+  for (int i = 0; i < given.rows(); ++i) {
+    for (int j = 0; j < given.cols(); ++j) {
+      if constexpr (!Automatic) {
+        const Approximation<T> entry = difference_quotient(model, x, i, j);
+        expected(i, j) = entry.value;
+        errors(i, j) = entry.error;
+      }
+      if (!is_finite(expected(i, j))) return Model::faults.non_finite;
+    }
+    // An entry that should be 0 may be left with the rounding of its row.
+    const T residue = 64 * epsilon<T> * expected.row(i).cwiseAbs().maxCoeff();
+    for (int j = 0; j < given.cols(); ++j) {
+      const T tolerance = root(epsilon<T>) * magnitude(expected(i, j)) + 4 * errors(i, j) + residue;
+      if (!is_finite(given(i, j)) || magnitude(given(i, j) - expected(i, j)) > tolerance) {
+        return {i, j, static_cast<double>(given(i, j)), static_cast<double>(expected(i, j))};
+      }
+    }
+  }
+  return Status::ok;
+}
+
+}  // namespace detail
+
+/// Compares a policy's hand-written `jacobian` with the derivative of its `propagate` or `measure` at x. A process's
+/// `dt` and u follow x. The derivative is automatic if the model is a template, and numerical otherwise.
+template <class Policy, MatrixLike State, class... Arguments>
+JacobianCheck check_jacobian(const Policy& policy, const State& x, const Arguments&... arguments) {
+  using namespace detail;
+  using Scalar = ScalarOf<State>;
+  using X = Vector<rows_of<State>, Scalar>;
+  using Space = SpaceOf<Policy>;
+  static_assert(named::jacobian<Policy>, "kalman: check_jacobian needs a policy with a jacobian member");
+  const auto inputs = inputs_from<Scalar>(NoInputs{}, arguments...);
+  if (const Status status = check_inputs(inputs); status != Status::ok) return status;
+  if constexpr (named::propagate<Policy>) {
+    constexpr int N = rows_of<X> - Space::extra;
+    static_assert(check_process<Policy, N, X>() && check_predict_arguments<Policy, X, Arguments...>());
+    const Model<Role::process, Policy, Space, Space, decltype(inputs)> model{policy, inputs};
+    return compare_jacobian<is_differentiable<Policy, Role::process, N, X>()>(model, to_column<Scalar>(x));
+  } else {
+    // A sensor does not know its state's quaternions, so a `StateSpace` may follow x.
+    using From = std::remove_cvref_t<decltype((detail::Space<>{}, ..., arguments))>;
+    constexpr int N = rows_of<X> - From::extra;
+    static_assert(check_sensor<Policy, N, X>());
+    const Model<Role::sensor, Policy, From, Space, NoInputs> model{policy, {}};
+    return compare_jacobian<is_differentiable<Policy, Role::sensor, N, X>()>(model, to_column<Scalar>(x));
+  }
+}
+
+}  // namespace kalman

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <kalman/core/result.hpp>
+#include <kalman/filters/estimate.hpp>
+#include <kalman/filters/unscented.hpp>
+
+namespace kalman {
+
+/// The moments of y = f(x), for N states and M results.
+template <int N, int M, class Scalar = double>
+struct Transformed {
+  Vector<M, Scalar> mean;
+  Matrix<M, M, Scalar> covariance;
+  Matrix<N, M, Scalar> cross_covariance;  ///< of x with y
+};
+
+namespace detail {
+
+template <class Function, class X>
+using ValueAt = std::invoke_result_t<const Function&, const X&>;
+
+template <class Function>
+struct FunctionAsSensor {
+  const Function& function;
+  auto measure(const auto& x) const { return evaluated<ScalarOf<decltype(x)>>(function(x)); }
+};
+
+}  // namespace detail
+
+/// Passes an estimate through a function of its state. A function object may declare `angles` for its results.
+template <AnyEstimate State, std::invocable<typename State::StateVector> Function>
+Result<Transformed<State::size, detail::rows_of<detail::ValueAt<Function, typename State::StateVector>>,
+                   typename State::Scalar>>
+unscented_transform(const State& estimate, const Function& function, const SigmaPoints& points = {}) {
+  using Scalar = typename State::Scalar;
+  using Sensor = detail::FunctionAsSensor<Function>;
+  const detail::Unscented<State::size, Scalar> method{points};
+  if (!estimate) return estimate.status();
+  if (method.status() != Status::ok) return method.status();
+
+  const Sensor sensor{function};
+  const detail::Model<detail::Role::sensor, Sensor, typename State::Space, detail::SpaceOf<Function>, detail::NoInputs>
+      model{sensor, {}};
+  const auto P = parts_of(estimate).form.covariance();
+  const auto line = method.regress(model, parts_of(estimate).x, P);
+  const auto covariance = congruence(detail::dense(line.A), P) + detail::dense(to_matrix(line.omega));
+  if (!is_finite(line.mean) || !is_finite(covariance.diagonal())) return Status::non_finite_function;
+  if (method.may_be_indefinite() && !is_semidefinite(covariance)) return Status::invalid_sigma_points;
+  return {{to_vector(line.mean), to_matrix(covariance), to_matrix(P).lazyProduct(line.A.transpose())}};
+}
+
+}  // namespace kalman

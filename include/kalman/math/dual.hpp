@@ -1,0 +1,209 @@
+#pragma once
+
+/// Forward automatic differentiation. A model that is a template on its scalar is run on these numbers.
+
+#include <cmath>
+#include <compare>
+#include <kalman/math/symmetric.hpp>
+#include <numbers>
+
+// A namespace of its own, so that a call in a model finds these functions and no other internals.
+namespace kalman::detail::autodiff {
+
+/// A value and its derivatives by N inputs. Where a function has no derivative they are NaN or infinite, except at a
+/// kink or a step, which takes those of one side.
+template <class T, int N>
+struct Dual {
+  using Slope = Column<N, T, column_width<N, T>>;
+
+  T value{};
+  Slope slope{};
+
+  Dual() = default;
+  template <Number Constant>
+  KALMAN_INLINE Dual(Constant constant) : value(static_cast<T>(constant)) {}
+  KALMAN_INLINE Dual(T number, const Slope& derivatives) : value(number), slope(derivatives) {}
+
+  /// The input number `index`.
+  KALMAN_INLINE static Dual input(T value, int index) {
+    return {value, Slope::generate([&](int i) KALMAN_INLINE_LAMBDA { return T(i == index); })};
+  }
+
+  KALMAN_INLINE friend T value_of(const Dual& a) { return a.value; }
+
+  KALMAN_INLINE friend Dual operator+(const Dual& a) { return a; }
+  KALMAN_INLINE friend Dual operator-(const Dual& a) { return a.chain(-a.value, -1); }
+  KALMAN_INLINE friend Dual operator+(const Dual& a, const Dual& b) { return {a.value + b.value, a.slope + b.slope}; }
+  KALMAN_INLINE friend Dual operator-(const Dual& a, const Dual& b) { return {a.value - b.value, a.slope - b.slope}; }
+  KALMAN_INLINE friend Dual operator*(const Dual& a, const Dual& b) {
+    return chain(a.value * b.value, a, b.value, b, a.value);
+  }
+  KALMAN_INLINE friend Dual operator/(const Dual& a, const Dual& b) {
+    const T ratio = a.value / b.value;
+    return {ratio, (a.slope - b.slope * ratio) * (1 / b.value)};
+  }
+
+  // A plain number has no derivatives to work on.
+  KALMAN_INLINE friend Dual operator+(const Dual& a, Number auto b) { return {a.value + T(b), a.slope}; }
+  KALMAN_INLINE friend Dual operator-(const Dual& a, Number auto b) { return {a.value - T(b), a.slope}; }
+  KALMAN_INLINE friend Dual operator*(const Dual& a, Number auto b) { return a.chain(a.value * T(b), T(b)); }
+  KALMAN_INLINE friend Dual operator/(const Dual& a, Number auto b) { return a.chain(a.value / T(b), 1 / T(b)); }
+  KALMAN_INLINE friend Dual operator+(Number auto a, const Dual& b) { return b + a; }
+  KALMAN_INLINE friend Dual operator-(Number auto a, const Dual& b) { return -b + a; }
+  KALMAN_INLINE friend Dual operator*(Number auto a, const Dual& b) { return b * a; }
+
+  KALMAN_INLINE Dual& operator+=(const auto& other) { return *this = *this + other; }
+  KALMAN_INLINE Dual& operator-=(const auto& other) { return *this = *this - other; }
+  KALMAN_INLINE Dual& operator*=(const auto& other) { return *this = *this * other; }
+  KALMAN_INLINE Dual& operator/=(const auto& other) { return *this = *this / other; }
+
+  KALMAN_INLINE friend bool operator==(const Dual& a, const Dual& b) { return a.value == b.value; }
+  KALMAN_INLINE friend std::partial_ordering operator<=>(const Dual& a, const Dual& b) { return a.value <=> b.value; }
+
+  // f(a), with its derivative in terms of x = a and y = f(a).
+#define KALMAN_UNARY(f, derivative)            \
+  KALMAN_INLINE friend Dual f(const Dual& a) { \
+    [[maybe_unused]] const T x = a.value;      \
+    const T y = std::f(a.value);               \
+    return a.chain(y, derivative);             \
+  }
+  KALMAN_UNARY(abs, x < 0 ? -1 : 1)
+  KALMAN_UNARY(fabs, x < 0 ? -1 : 1)
+  KALMAN_UNARY(sqrt, 1 / (2 * y))
+  KALMAN_UNARY(cbrt, 1 / (3 * y * y))
+  KALMAN_UNARY(exp, y)
+  KALMAN_UNARY(exp2, std::numbers::ln2_v<T>* y)
+  KALMAN_UNARY(expm1, std::exp(x))
+  KALMAN_UNARY(log, 1 / x)
+  KALMAN_UNARY(log2, std::numbers::log2e_v<T> / x)
+  KALMAN_UNARY(log10, std::numbers::log10e_v<T> / x)
+  KALMAN_UNARY(log1p, 1 / (1 + x))
+  KALMAN_UNARY(sin, std::cos(x))
+  KALMAN_UNARY(cos, -std::sin(x))
+  KALMAN_UNARY(tan, 1 + y * y)
+  KALMAN_UNARY(asin, 1 / std::sqrt((1 - x) * (1 + x)))
+  KALMAN_UNARY(acos, -1 / std::sqrt((1 - x) * (1 + x)))
+  KALMAN_UNARY(atan, 1 / (1 + x * x))
+  KALMAN_UNARY(sinh, std::cosh(x))
+  KALMAN_UNARY(cosh, std::sinh(x))
+  KALMAN_UNARY(tanh, 1 - y * y)
+  KALMAN_UNARY(asinh, 1 / std::hypot(x, T{1}))
+  KALMAN_UNARY(acosh, 1 / std::sqrt((x - 1) * (x + 1)))
+  KALMAN_UNARY(atanh, 1 / ((1 - x) * (1 + x)))
+  KALMAN_UNARY(erf, 2 * std::numbers::inv_sqrtpi_v<T> * std::exp(-x * x))
+  KALMAN_UNARY(erfc, -2 * std::numbers::inv_sqrtpi_v<T> * std::exp(-x * x))
+  KALMAN_UNARY(floor, 0)
+  KALMAN_UNARY(ceil, 0)
+  KALMAN_UNARY(round, 0)
+  KALMAN_UNARY(trunc, 0)
+#undef KALMAN_UNARY
+
+  KALMAN_INLINE friend Dual atan2(const Dual& y, const Dual& x) {
+    const T scale = 1 / (x.value * x.value + y.value * y.value);
+    return chain(std::atan2(y.value, x.value), y, x.value * scale, x, -y.value * scale);
+  }
+  KALMAN_INLINE friend Dual hypot(const Dual& a, const Dual& b) {
+    const T length = std::hypot(a.value, b.value);
+    return chain(length, a, a.value / length, b, b.value / length);
+  }
+  KALMAN_INLINE friend Dual hypot(const Dual& a, const Dual& b, const Dual& c) {
+    const T length = std::hypot(a.value, b.value, c.value);
+    return {length, (a.slope * a.value + b.slope * b.value + c.slope * c.value) / length};
+  }
+  friend Dual pow(const Dual& a, const Dual& b) {
+    // A term is left out where its factor is a constant, since it need not exist there, as for (−2)³ or 0²·⁵.
+    const T power = std::pow(a.value, b.value);
+    const T by_base = a.is_constant() || b.value == 0 ? 0 : b.value * std::pow(a.value, b.value - 1);
+    const T by_exponent = b.is_constant() || power == 0 ? 0 : power * std::log(a.value);
+    return chain(power, a, by_base, b, by_exponent);
+  }
+  KALMAN_INLINE friend Dual fmod(const Dual& a, const Dual& b) { return a.reduced(std::fmod(a.value, b.value), b); }
+  KALMAN_INLINE friend Dual remainder(const Dual& a, const Dual& b) {
+    return a.reduced(std::remainder(a.value, b.value), b);
+  }
+  KALMAN_INLINE friend Dual copysign(const Dual& a, const Dual& b) {
+    return std::signbit(a.value) == std::signbit(b.value) ? a : -a;
+  }
+  KALMAN_INLINE friend Dual fma(const Dual& a, const Dual& b, const Dual& c) { return a * b + c; }
+  KALMAN_INLINE friend Dual fmin(const Dual& a, const Dual& b) { return b < a || isnan(a) ? b : a; }
+  KALMAN_INLINE friend Dual fmax(const Dual& a, const Dual& b) { return b > a || isnan(a) ? b : a; }
+  KALMAN_INLINE friend bool isfinite(const Dual& a) { return std::isfinite(a.value); }
+  KALMAN_INLINE friend bool isinf(const Dual& a) { return std::isinf(a.value); }
+  KALMAN_INLINE friend bool isnan(const Dual& a) { return std::isnan(a.value); }
+  KALMAN_INLINE friend bool signbit(const Dual& a) { return std::signbit(a.value); }
+
+ private:
+  /// The chain rule, for a function of this number with this result and derivative.
+  [[nodiscard]] KALMAN_INLINE Dual chain(T result, T derivative) const { return {result, slope * derivative}; }
+
+  KALMAN_INLINE static Dual chain(T result, const Dual& a, T by_a, const Dual& b, T by_b) {
+    return {result, a.slope * by_a + b.slope * by_b};
+  }
+
+  /// This number less a whole multiple of b, which left `rest`.
+  [[nodiscard]] KALMAN_INLINE Dual reduced(T rest, const Dual& b) const {
+    return chain(rest, *this, 1, b, std::round((rest - value) / b.value));
+  }
+
+  [[nodiscard]] bool is_constant() const {
+    for (int i = 0; i < N; ++i) {
+      if (slope[i] != 0) return false;
+    }
+    return true;
+  }
+};
+
+}  // namespace kalman::detail::autodiff
+
+template <class T, int N>
+struct std::numeric_limits<kalman::detail::autodiff::Dual<T, N>> : std::numeric_limits<T> {};
+
+namespace kalman::detail {
+
+using autodiff::Dual;
+
+template <class T>
+inline constexpr bool is_dual = false;
+template <class T, int N>
+inline constexpr bool is_dual<Dual<T, N>> = true;
+
+template <class T, int N>
+struct ScalarTraits<Dual<T, N>> {
+  using Element = T;
+  using Truth = bool;
+};
+
+}  // namespace kalman::detail
+
+namespace Eigen {
+
+template <class T, int N>
+struct NumTraits<kalman::detail::Dual<T, N>> : NumTraits<T> {
+  using Real = kalman::detail::Dual<T, N>;
+  using NonInteger = Real;
+  using Nested = Real;
+  using Literal = T;
+  enum { RequireInitialization = 1 };
+};
+
+// Matrices of plain numbers mix with matrices of these.
+template <class T, int N, class Operation>
+struct ScalarBinaryOpTraits<kalman::detail::Dual<T, N>, T, Operation> {
+  using ReturnType = kalman::detail::Dual<T, N>;
+};
+template <class T, int N, class Operation>
+struct ScalarBinaryOpTraits<T, kalman::detail::Dual<T, N>, Operation> {
+  using ReturnType = kalman::detail::Dual<T, N>;
+};
+
+// From size 8 on, Eigen would hand their products to blocked kernels, which cannot mix the two.
+template <class Left, class Right>
+  requires(kalman::detail::is_dual<typename internal::traits<std::remove_cvref_t<Left>>::Scalar> ||
+           kalman::detail::is_dual<typename internal::traits<std::remove_cvref_t<Right>>::Scalar>)
+struct internal::product_type<Left, Right> {
+  static constexpr bool inner = traits<std::remove_cvref_t<Left>>::RowsAtCompileTime == 1 &&
+                                traits<std::remove_cvref_t<Right>>::ColsAtCompileTime == 1;
+  enum { value = inner ? InnerProduct : CoeffBasedProductMode, ret = value };
+};
+
+}  // namespace Eigen

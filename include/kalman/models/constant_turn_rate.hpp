@@ -1,0 +1,63 @@
+#pragma once
+
+#include <kalman/math/rotation.hpp>
+#include <kalman/models/kinematic.hpp>
+
+namespace kalman {
+
+/// Motion in a plane at constant speed and turn rate. The state is (x, y, speed, heading, turn rate), with the
+/// heading in radians from the x axis towards y.
+template <class Scalar = double>
+class ConstantTurnRate {
+ public:
+  using State = Vector<5, Scalar>;
+
+  static constexpr std::array angles{3};
+  static constexpr Pattern<5> transition_pattern{"1 0 x x x", "0 1 x x x", "0 0 1 0 0", "0 0 0 1 x", "0 0 0 0 1"};
+  static constexpr Pattern<4> noise_pattern = ConstantVelocity<2, Scalar>::noise_pattern;
+
+  /// The noise of the acceleration along the track, and that of the angular acceleration, as in `ConstantVelocity`.
+  template <template <int, class> class Unit, class Along, class Angular>
+  ConstantTurnRate(const Unit<1, Along>& along, const Unit<1, Angular>& angular)
+      : drift_(Unit<2, Scalar>{
+            Vector<2, Scalar>{static_cast<Scalar>(along.value(0)), static_cast<Scalar>(angular.value(0))}}) {}
+
+  /// The chord of the arc has the length v dt sin(a) / a and the direction ψ + a, where a = ω dt / 2.
+  template <class T>
+  KALMAN_INLINE Vector<5, T> propagate(const Vector<5, T>& x, Scalar dt) const {
+    using std::cos, std::sin;
+    const T a = x(4) * (dt / 2);
+    const T chord = x(2) * dt * detail::sinc_of_root(a * a);
+    return {x(0) + chord * cos(x(3) + a), x(1) + chord * sin(x(3) + a), x(2), x(3) + x(4) * dt, x(4)};
+  }
+
+  /// The noise of (distance along the track, heading, speed, turn rate).
+  [[nodiscard]] KALMAN_INLINE Matrix<4, 4, Scalar> noise(Scalar dt) const { return drift_.noise(dt); }
+
+  [[nodiscard]] KALMAN_INLINE Matrix<5, 4, Scalar> noise_jacobian(const State& x, Scalar /*dt*/) const {
+    const Scalar W[5][4] = {
+        {std::cos(x(3)), 0, 0, 0}, {std::sin(x(3)), 0, 0, 0}, {0, 0, 1, 0}, {0, 1, 0, 0}, {0, 0, 0, 1}};
+    return detail::tabulate<5, 4, Scalar>([&](int i, int j) KALMAN_INLINE_LAMBDA { return W[i][j]; });
+  }
+
+  /// The parts of a state, for sensors.
+  template <class T>
+  KALMAN_INLINE static Vector<2, T> position(const Vector<5, T>& x) {
+    return {x(0), x(1)};
+  }
+  template <class T>
+  KALMAN_INLINE static Vector<2, T> velocity(const Vector<5, T>& x) {
+    using std::cos, std::sin;
+    return {x(2) * cos(x(3)), x(2) * sin(x(3))};
+  }
+
+  [[nodiscard]] Status validate() const { return drift_.validate(); }
+
+ private:
+  ConstantVelocity<2, Scalar> drift_;
+};
+
+template <template <int, class> class Unit, class Along, class Angular>
+ConstantTurnRate(Unit<1, Along>, Unit<1, Angular>) -> ConstantTurnRate<Along>;
+
+}  // namespace kalman

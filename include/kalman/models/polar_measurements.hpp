@@ -1,0 +1,86 @@
+#pragma once
+
+/// Sensors that stand at a place and see the range, the bearing or the range rate of a moving point.
+
+#include <kalman/core/arguments.hpp>
+#include <kalman/math/space.hpp>
+#include <kalman/models/independent_noise.hpp>
+
+namespace kalman {
+
+/// A process that names its `State` vector, and gives the position and the velocity in one. Both are templates on
+/// the scalar.
+template <class Motion>
+concept PointMotion = requires(const typename Motion::State& x) {
+  { Motion::position(x) } -> MatrixLike;
+  { Motion::velocity(x) } -> MatrixLike;
+};
+
+namespace detail {
+
+template <PointMotion Motion, bool Range, bool Bearing, bool Rate>
+class Polar {
+  using Scalar = ScalarOf<typename Motion::State>;
+  static constexpr int N = rows_of<typename Motion::State>;
+  static constexpr int M = Range + Bearing + Rate;
+  static constexpr int axes = rows_of<decltype(Motion::position(typename Motion::State{}))>;
+  static_assert(!Bearing || axes >= 2, "kalman: a bearing needs a motion with at least two axes");
+
+ public:
+  static constexpr auto angles = [] {
+    std::array<int, Bearing ? 1 : 0> indices{};
+    indices.fill(Range ? 1 : 0);
+    return indices;
+  }();
+  static constexpr Pattern<M> noise_pattern = Pattern<M>::diagonal();
+
+  /// The noise is a `StdDev` or `Variance`, with one number or one per component. The sensor stands still at `place`.
+  template <class Unit>
+    requires(!std::derived_from<Unit, Polar>)
+  explicit Polar(const Unit& noise, const Vector<axes, Scalar>& place = Vector<axes, Scalar>::Zero())
+      : r_(noise), place_(to_column<Scalar>(place)) {
+    static_assert(!Noise<Unit> || Spread<Unit>,
+                  "kalman: a sensor's noise is a StdDev or a Variance, not a SpectralDensity");
+  }
+
+  template <class T>
+  KALMAN_INLINE Vector<M, T> measure(const Vector<N, T>& x) const {
+    using std::atan2, std::sqrt;
+    const Vector<axes, T> position = Motion::position(x);
+    const auto offset = Column<axes, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return position(i) - place_[i]; });
+    const T range = sqrt(dot(offset, offset));
+    Vector<M, T> z;
+    if constexpr (Range) z(0) = range;
+    if constexpr (Bearing) z(angles[0]) = atan2(offset[1], offset[0]);
+    if constexpr (Rate) z(M - 1) = dot(offset, to_column<T>(Motion::velocity(x))) / range;
+    return z;
+  }
+
+  [[nodiscard]] KALMAN_INLINE Matrix<M, M, Scalar> noise() const { return r_.times(1); }
+
+  [[nodiscard]] Status validate() const { return is_finite(place_) ? Status::ok : Status::non_finite_sensor; }
+
+ private:
+  IndependentNoise<M, Scalar> r_;
+  Column<axes, Scalar> place_;
+};
+
+}  // namespace detail
+
+/// The distance to the point.
+template <PointMotion Motion>
+using RangeMeasurement = detail::Polar<Motion, true, false, false>;
+
+/// The direction to the point in the x–y plane, in radians from the x axis towards y.
+template <PointMotion Motion>
+using BearingMeasurement = detail::Polar<Motion, false, true, false>;
+
+/// (range, bearing)
+template <PointMotion Motion>
+using RangeBearingMeasurement = detail::Polar<Motion, true, true, false>;
+
+/// (range, bearing, range rate)
+template <PointMotion Motion>
+using RadarMeasurement = detail::Polar<Motion, true, true, true>;
+
+}  // namespace kalman

@@ -5,7 +5,7 @@ set size 0.56,0.96
 set origin 0,0
 set xlabel "x (m)"
 set ylabel "y (m)"
-set key below maxrows 2
+set key below maxrows 2 height 1
 plot data using (seen(0, column("read_x"))):"read_y" @readings title "lidar", \
      "" using (seen(1, column("read_x"))):"read_y" with points pointtype 1 pointsize 0.6 linecolor rgb "#2e8b57" title "radar", \
      "" using (of("extended", column("x"))):"y" @second title "extended", \

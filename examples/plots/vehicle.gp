@@ -1,5 +1,5 @@
 set multiplot title "A car's track from GPS, speed and yaw rate"
-during(name) = column("outage") ? column(name) : NaN
+during(name) = column("outage") == 1 ? column(name) : NaN
 set size ratio -1 0.58,0.96
 set origin 0,0
 set xlabel "east (m)"

@@ -68,7 +68,7 @@ TEST_CASE("Patterns and discretize change no result") {
 TEST_CASE("A pattern that disagrees with the values is refused") {
   Estimate estimate{Vector<2>{1, 2}, Variance{1}};
   CHECK(predict(estimate, Cart{.drag = 1e-9}, 1, 0).status() == Status::pattern_mismatch);
-  CHECK(predict(estimate, Cart{.drag = support::nan}, 1, 0).status() == Status::pattern_mismatch);
+  CHECK(predict(estimate, Cart{.drag = support::nan}, 1, 0).status() == Status::non_finite_process);
   CHECK(predict(estimate, Cart{.coupling = 0.1}, 1, 0).status() == Status::pattern_mismatch);
   CHECK(correct(estimate, Beacon{.gain = 2}, {0, 0}).status() == Status::pattern_mismatch);
   CHECK(predict_measurement(estimate, Beacon{.gain = 2}).status() == Status::pattern_mismatch);

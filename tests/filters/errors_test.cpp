@@ -24,7 +24,7 @@ Matrix<2> with_entry(int index, double value) {
 
 TEST_CASE("NaN or infinity anywhere in a model is refused") {
   Estimate estimate{z, I};
-  const std::string before = bits(estimate);
+  const auto before = bits(estimate);
   for (const double bad : {support::nan, infinity}) {
     CHECK(predict(estimate, LinearProcess{I, I, I}, Vector<2>{0, bad}).status() == Status::non_finite_control);
     CHECK(Estimate{Vector<2>{bad, 0}, I}.status() == Status::non_finite_estimate);

@@ -4,7 +4,9 @@
 
 #include <kalman/kalman.hpp>
 #include <ostream>
+#include <span>
 #include <string>
+#include <vector>
 
 #include "support/catch.hpp"
 #include "support/numbers.hpp"
@@ -17,11 +19,15 @@ inline std::ostream& operator<<(std::ostream& out, Status status) { return out <
 namespace support {
 
 /// The bytes of an estimate's x and P.
-std::string bits(const auto& estimate) {
-  const auto bytes = [](const auto& m) {
-    return std::string(reinterpret_cast<const char*>(m.data()), sizeof(*m.data()) * static_cast<std::size_t>(m.size()));
+std::vector<unsigned char> bits(const auto& estimate) {
+  std::vector<unsigned char> bytes;
+  const auto append = [&](const auto& m) {
+    for (const std::byte byte : std::as_bytes(std::span{m.data(), m.data() + m.size()}))
+      bytes.push_back(static_cast<unsigned char>(byte));
   };
-  return bytes(estimate.state()) + bytes(estimate.covariance());
+  append(estimate.state());
+  append(estimate.covariance());
+  return bytes;
 }
 
 /// The larger of the errors in x and in P.

@@ -11,7 +11,7 @@ namespace kalman::detail {
 template <class Form, class T>
 KALMAN_INLINE typename Form::Candidate advance(const Form& form, const auto& A, const auto& Q, Verdict<T>& verdict) {
   check_entries(Q, faults_of_Q, verdict);
-  verdict.require(obeys_pattern(A), Status::pattern_mismatch);
+  check_pattern(A, Status::non_finite_process, verdict);
   return form.advanced(A, Q, verdict);
 }
 
@@ -41,7 +41,7 @@ struct ScalarMeasurements {
                                    Verdict<T>& verdict)
       : y(innovation) {
     check_entries(R, faults_of_R, verdict);
-    verdict.require(obeys_pattern(H), Status::pattern_mismatch);
+    check_pattern(H, Status::non_finite_sensor, verdict);
     loop<M>(0, M, [&](int i) KALMAN_INLINE_LAMBDA {
       h[i] = row_of<T, Width>(H, i);
       r[i] = R(i, i);

@@ -19,11 +19,11 @@ template <class Model, int Stored, int N, class T>
   return total;
 }
 
-/// y − centre, where y = model(x + δ). The two ends cannot tell a jump across the seam at ±π from a turn by more
+/// y − centre, where y = model(x ± δ). The two ends cannot tell a jump across the seam at ±π from a turn by more
 /// than π, which a large variance makes. So where either is possible, the path between them decides.
 template <class Model, int Stored, int N, class T, class Point>
-KALMAN_INLINE auto deviation(const Model& model, const Column<Stored, T>& x, const Column<N, T>& delta, const Point& y,
-                             const Point& centre) {
+KALMAN_INLINE auto deviation(const Model& model, const Column<Stored, T>& x, const Column<N, T>& delta, T sign,
+                             const Point& y, const Point& centre) {
   auto result = Model::Output::difference(y, centre);
   if constexpr (Model::Output::angles != 0) {
     constexpr int M = decltype(result)::count;
@@ -34,7 +34,7 @@ KALMAN_INLINE auto deviation(const Model& model, const Column<Stored, T>& x, con
     Model::Output::template for_angles<M>([&](int i)
                                               KALMAN_INLINE_LAMBDA { reach = std::max(reach, magnitude(result[i])); });
     if (reach > pi / 2) [[unlikely]] {
-      const auto turn = turn_along(model, x, delta, reach);
+      const auto turn = turn_along(model, x, delta * sign, reach);
       Model::Output::template for_angles<M>([&](int i) KALMAN_INLINE_LAMBDA {
         const T expected = is_finite(turn[i]) ? turn[i] : T{0};
         result[i] += 2 * pi * std::round((expected - result[i]) / (2 * pi));
@@ -75,19 +75,22 @@ class Unscented {
     const T weight = 1 / (spread_ * spread_);
     const Ldl<N, T> factors{P};
 
-    // Each pair of points, x ± δ, gives a slope from its odd part and a curvature from its even part.
     Column<N, T> deltas[std::size_t{N}];
+    loop<N, 8>(0, N, [&](int j) KALMAN_INLINE_LAMBDA { deltas[j] = offset<typename Model::Input>(x, factors, j); });
+    // The model runs in a loop of its own, because a call of sin or atan2 waits for all arithmetic before it.
+    Column<size, T> results[std::size_t{2 * N}];
+    for (int k = 0; k < 2 * N; ++k)
+      store(results[k], model(Model::Input::moved(x, deltas[k / 2] * T(k % 2 == 0 ? 1 : -1))));
+
+    // Each pair of points, x ± δ, gives a slope from its odd part and a curvature from its even part.
     Column<M, T> slopes[std::size_t{N}];
     auto shift = Column<M, T>::zero();
     Symmetric<M, T> omega{};
     for (int j = 0; j < N; ++j) {
-      const Column<N, T> delta = deltas[j] = offset<typename Model::Input>(x, factors, j);
-      slopes[j] = {};
-      if (!(delta[j] > 0)) continue;
-      const auto ahead = model(Model::Input::moved(x, delta));
-      const auto behind = model(Model::Input::moved(x, delta * T{-1}));
-      const Column<M, T> plus = deviation(model, x, delta, ahead, centre);
-      const Column<M, T> minus = deviation(model, x, delta * T{-1}, behind, centre);
+      const Column<size, T>& ahead = results[2 * j];
+      const Column<size, T>& behind = results[2 * j + 1];
+      const Column<M, T> plus = deviation(model, x, deltas[j], T{1}, ahead, centre);
+      const Column<M, T> minus = deviation(model, x, deltas[j], T{-1}, behind, centre);
       // A curvature as small as the rounding of the model's results is taken for none: a small α would magnify it.
       const auto curvature = Column<M, T>::generate([&](int i) KALMAN_INLINE_LAMBDA {
         const T even = (plus[i] + minus[i]) / 2;
@@ -106,7 +109,7 @@ class Unscented {
     loop<N, 8>(0, N, [&](int step) KALMAN_INLINE_LAMBDA {
       const int j = N - 1 - step;
       loop<N, 8>(j + 1, N, [&](int i) KALMAN_INLINE_LAMBDA { slopes[j] = slopes[j] - slopes[i] * deltas[j][i]; });
-      slopes[j] = deltas[j][j] > 0 ? slopes[j] / deltas[j][j] : Column<M, T>{};
+      slopes[j] = slopes[j] * (deltas[j][j] > 0 ? 1 / deltas[j][j] : 0);
     });
     return Regression<size, M, N, T>{Output::plus(centre, shift),
                                      tabulate<M, N, T>([&](int i, int j) KALMAN_INLINE_LAMBDA { return slopes[j][i]; }),

@@ -63,7 +63,7 @@ KALMAN_INLINE void check_entries(const Values& C, Faults faults, Verdict<T>& ver
     asymmetric |= differ(T{C(i, j)}, T{C(j, i)});
   });
   verdict.require(is_finite(row_sums), faults.non_finite);
-  verdict.require(obeys_pattern(C), Status::pattern_mismatch);
+  check_pattern(C, faults.non_finite, verdict);
   verdict.require(minimum(variances) >= T{0}, faults.indefinite);
   if (any(asymmetric)) [[unlikely]] {
     verdict.require(check_symmetry<N, T>(Square<N, T>{C}, faults));

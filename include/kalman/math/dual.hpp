@@ -14,14 +14,15 @@ namespace kalman::detail::autodiff {
 /// kink or a step, which takes those of one side.
 template <class T, int N>
 struct Dual {
-  using Slope = Column<N, T, column_width<N, T>>;
+  static constexpr int width = N <= 8 ? 1 : column_width<N, T>;
+  using Slope = Column<N, T, width>;
 
-  T value{};
-  Slope slope{};
+  T value;
+  Slope slope;
 
   Dual() = default;
   template <Number Constant>
-  KALMAN_INLINE Dual(Constant constant) : value(static_cast<T>(constant)) {}
+  KALMAN_INLINE Dual(Constant constant) : value(static_cast<T>(constant)), slope(Slope::zero()) {}
   KALMAN_INLINE Dual(T number, const Slope& derivatives) : value(number), slope(derivatives) {}
 
   /// The input number `index`.
@@ -40,7 +41,7 @@ struct Dual {
   }
   KALMAN_INLINE friend Dual operator/(const Dual& a, const Dual& b) {
     const T ratio = a.value / b.value;
-    return {ratio, (a.slope - b.slope * ratio) * (1 / b.value)};
+    return chain(ratio, a, 1 / b.value, b, -ratio * (1 / b.value));
   }
 
   // A plain number has no derivatives to work on.
@@ -183,7 +184,6 @@ struct NumTraits<kalman::detail::Dual<T, N>> : NumTraits<T> {
   using NonInteger = Real;
   using Nested = Real;
   using Literal = T;
-  enum { RequireInitialization = 1 };
 };
 
 // Matrices of plain numbers mix with matrices of these.

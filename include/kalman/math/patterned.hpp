@@ -3,6 +3,7 @@
 /// A model's matrices together with what is known of them at compile time.
 
 #include <kalman/core/pattern.hpp>
+#include <kalman/core/status.hpp>
 #include <kalman/math/column.hpp>
 
 namespace kalman::detail {
@@ -39,17 +40,21 @@ KALMAN_INLINE auto dense(const Values& values) {
   return Patterned<rows_of<Values>, cols_of<Values>, Pattern<rows_of<Values>, cols_of<Values>>::full(), Values>{values};
 }
 
-/// Whether the values have the declared zeros and ones. For a model that the compiler can see, this costs nothing.
+/// Refuses values that lack the declared zeros and ones. For a model that the compiler can see, this costs nothing.
 template <class Values>
-KALMAN_INLINE bool obeys_pattern(const Values& A) {
-  bool obeys = true;
+KALMAN_INLINE void check_pattern(const Values& A, Status non_finite, auto& verdict) {
   if constexpr (Values::pattern != Pattern<Values::rows, Values::cols>::full()) {
+    bool obeys = true;
+    bool differs = false;
     for_entries<Values::rows, Values::cols>([&](int i, int j) KALMAN_INLINE_LAMBDA {
-      if (A.is_zero(i, j)) obeys &= A(i, j) >= 0 && A(i, j) <= 0;
-      if (A.is_one(i, j)) obeys &= A(i, j) >= 1 && A(i, j) <= 1;
+      if (!A.is_zero(i, j) && !A.is_one(i, j)) return;
+      const decltype(A(i, j)) known = A.is_one(i, j);
+      obeys &= A(i, j) >= known && A(i, j) <= known;
+      differs |= A(i, j) < known || A(i, j) > known;
     });
+    if (!obeys) [[unlikely]]
+      verdict.require(false, differs ? Status::pattern_mismatch : non_finite);
   }
-  return obeys;
 }
 
 /// Whether working entry by entry on the nonzeros beats SIMD on whole columns. Lanes have used up the SIMD already.

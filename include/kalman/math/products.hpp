@@ -15,6 +15,10 @@ KALMAN_INLINE auto sparse_sum(const auto& terms, const auto& weights) {
   constexpr int k = static_cast<int>(std::bit_width(Nonzeros)) - 1;
   if constexpr (Nonzeros == 0) {
     return Term{};
+  } else if constexpr (std::popcount(Nonzeros) >= 4) {
+    // Two chains, which the processor can overlap.
+    constexpr Bits last_two = bit(k) | std::bit_floor(Nonzeros ^ bit(k));
+    return sparse_sum<Nonzeros ^ last_two, Ones>(terms, weights) + sparse_sum<last_two, Ones>(terms, weights);
   } else if constexpr (Nonzeros != bit(k)) {
     return sparse_sum<Nonzeros ^ bit(k), Ones>(terms, weights) + sparse_sum<bit(k), Ones>(terms, weights);
   } else if constexpr (has(Ones, k)) {

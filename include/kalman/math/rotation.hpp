@@ -23,10 +23,11 @@ KALMAN_INLINE T sinc_of_root(const T& square) {
   using std::sin, std::sqrt;
   if (value_of(square) > Element<T>{1} / 16) return sin(sqrt(square)) / sqrt(square);
   // Up to a = ¼, the next term of the series is below 1e-17.
-  T series = 1 - square * (Element<T>{1} / 110);
-  KALMAN_UNROLL
-  for (int k = 8; k >= 2; k -= 2) series = 1 - square * (1 / static_cast<Element<T>>(k * (k + 1))) * series;
-  return series;
+  const auto term = [&](int factorial)
+                        KALMAN_INLINE_LAMBDA { return square * (1 / static_cast<Element<T>>(factorial)); };
+  const T fourth = square * square;
+  return (1 - term(6)) +
+         fourth * ((Element<T>{1} / 120 - term(5040)) + fourth * (Element<T>{1} / 362880 - term(39916800)));
 }
 
 /// In Eigen's order: x, y, z, w.

@@ -47,7 +47,7 @@ struct Space {
   /// x + δ, with angles not yet wrapped.
   template <int N, class T>
   KALMAN_INLINE static Column<N + extra, T> moved(const Column<N + extra, T>& x, const Column<N, T>& delta) {
-    Column<N + extra, T> result = x;
+    Column<N + extra, T> result;
     loop<N>(0, N, [&](int i) KALMAN_INLINE_LAMBDA { result[place(i)] = x[place(i)] + delta[i]; });
     for_quaternions([&](auto at, int i) KALMAN_INLINE_LAMBDA {
       set_part(result, at, compose(part<4>(x, at), quaternion_from(part<3>(delta, i))));

@@ -8,8 +8,8 @@
 
 namespace kalman {
 
-/// A process that names its `State` vector, and gives the position and the velocity in one. Both are templates on
-/// the scalar.
+/// A process that names its `State` vector, which begins with the position, and gives the position and the velocity in
+/// one. Both are templates on the scalar.
 template <class Motion>
 concept PointMotion = requires(const typename Motion::State& x) {
   { Motion::position(x) } -> MatrixLike;
@@ -32,6 +32,8 @@ class Polar {
     indices.fill(Range ? 1 : 0);
     return indices;
   }();
+  static constexpr Pattern<M, N> observation_pattern{
+      [](int i, int j) { return j < axes || (Rate && i == M - 1) ? Entry::any : Entry::zero; }};
   static constexpr Pattern<M> noise_pattern = Pattern<M>::diagonal();
 
   /// The noise is a `StdDev` or `Variance`, with one number or one per component. The sensor stands still at `place`.

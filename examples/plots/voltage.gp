@@ -7,6 +7,7 @@ set yrange [-0.9:0]
 set key bottom right maxrows 2
 do for [i = 1:3] {
   R = real(word("0.01 1 0.0001", i))
+  if (i == 2) { unset key }
   set title sprintf("R = %g: %s", R, word("'the true noise' 'slow to believe' 'too quick to believe'", i))
   plot data using (step(R)):(low("estimate", "variance")):(high("estimate", "variance")) @band, \
        "" using (step(R)):"reading" @readings title "readings", \
@@ -15,10 +16,10 @@ do for [i = 1:3] {
 }
 set title "The variance P"
 set ylabel "P (V²)"
-set logscale y
 set format y "%g"
-set key top right
+set key on top right
 set yrange [1e-5:100]
+set logscale y
 plot data using (step(0.01)):"variance" @estimate title "R = 0.01", \
      "" using (step(1)):"variance" @second title "R = 1", \
      "" using (step(0.0001)):"variance" @third title "R = 0.0001"

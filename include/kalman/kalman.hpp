@@ -2,11 +2,20 @@
 
 /// The whole library.
 
+#include <kalman/design/continuous_process.hpp>
+#include <kalman/design/estimator.hpp>
+#include <kalman/design/observability.hpp>
+#include <kalman/design/steady_state_filter.hpp>
 #include <kalman/filters/check_jacobian.hpp>
 #include <kalman/filters/first_estimate.hpp>
+#include <kalman/filters/information_estimate.hpp>
 #include <kalman/filters/kalman_filter.hpp>
 #include <kalman/filters/nonlinear_filters.hpp>
+#include <kalman/filters/ud_estimate.hpp>
 #include <kalman/filters/unscented_transform.hpp>
+#include <kalman/fusion/confidence.hpp>
+#include <kalman/fusion/infer_hidden.hpp>
+#include <kalman/fusion/intersect.hpp>
 #include <kalman/models/constant_turn_rate.hpp>
 #include <kalman/models/direct_measurement.hpp>
 #include <kalman/models/kinematic.hpp>

@@ -21,6 +21,10 @@ function(add_benchmarks name)
 endfunction()
 add_benchmarks(benchmarks_O2 -O2)
 add_benchmarks(benchmarks_native -O3 -march=native)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # GCC 12 warns about its own AVX-512 headers, where Eigen's products use them.
+  target_compile_options(benchmarks_native PRIVATE -Wno-maybe-uninitialized -Wno-uninitialized)
+endif()
 
 add_custom_target(compile_times USES_TERMINAL COMMAND_EXPAND_LISTS VERBATIM
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/compile_time/measure ${CMAKE_CXX_COMPILER} -I${PROJECT_SOURCE_DIR}/include

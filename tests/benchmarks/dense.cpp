@@ -12,15 +12,17 @@ Matrix<N> random_covariance() {
 
 /// A, H, Q and R are all full. A is stable, because the textbook filter's P drifts from symmetry otherwise.
 template <int N, int M>
-void enter(const char* job) {
+auto enter(const char* job) {
   const Matrix<N> A = race::random_matrix<N, N>() * (0.6 / std::sqrt(N));
-  race::enter_linear(job, KalmanFilter{LinearProcess{A, random_covariance<N>()},
-                                       LinearMeasurement{race::random_matrix<M, N>(), random_covariance<M>()},
-                                       Estimate{Vector<N>::Zero(), Variance{10.0}}});
+  const KalmanFilter filter{LinearProcess{A, random_covariance<N>()},
+                            LinearMeasurement{race::random_matrix<M, N>(), random_covariance<M>()},
+                            Estimate{Vector<N>::Zero(), Variance{10.0}}};
+  race::enter_linear(job, filter, true);
+  return filter;
 }
 
 const bool entered = [] {
-  enter<6, 3>("dense 6x3");
+  race::enter_other_forms("dense 6x3", enter<6, 3>("dense 6x3"));
   enter<15, 6>("dense 15x6");
   return true;
 }();

@@ -11,9 +11,12 @@
 namespace race {
 
 /// Races a linear filter against the baselines on its model. A timed one gets `dt` anew in every step.
-template <int N, int M, class Process, class Sensor, class State>
-void enter_linear(const std::string& job, const kalman::KalmanFilter<N, M, Process, Sensor, State>& filter) {
-  using Scalar = typename State::Scalar;
+template <class Filter>
+void enter_linear(const std::string& job, const Filter& filter, [[maybe_unused]] bool with_opencv = false) {
+  using Scalar = typename Filter::Scalar;
+  using Process = std::remove_cvref_t<decltype(filter.process())>;
+  constexpr int N = decltype(filter.state())::RowsAtCompileTime;
+  constexpr int M = std::remove_cvref_t<decltype(filter.sensor().noise())>::RowsAtCompileTime;
   std::vector<kalman::Vector<M, Scalar>> readings(laps);
   for (auto& z : readings) z = random_matrix<M, 1, Scalar>();
   const std::vector<Scalar> dts(laps, at_run_time(static_cast<Scalar>(0.1)));
@@ -47,8 +50,19 @@ void enter_linear(const std::string& job, const kalman::KalmanFilter<N, M, Proce
   };
   enter(job, "textbook", textbook, step);
 #ifdef KALMAN_HAS_OPENCV
-  enter(job, "OpenCV", OpenCv{textbook}, step);
+  if (with_opencv) enter(job, "OpenCV", OpenCv{textbook}, step);
 #endif
+}
+
+/// The same model with the other estimates, and with a constant gain, which agrees once the start is forgotten.
+void enter_other_forms(const std::string& model, const auto& filter, auto... dt) {
+  using namespace kalman;
+  const auto& process = filter.process();
+  const auto& sensor = filter.sensor();
+  enter_linear("UD, " + model, KalmanFilter{process, sensor, UdEstimate{filter.estimate()}});
+  enter_linear("information, " + model, KalmanFilter{process, sensor, InformationEstimate{filter.estimate()}});
+  enter_linear("constant gain, " + model,
+               SteadyStateFilter{process, sensor, steady_state(process, sensor, dt...), filter.state()});
 }
 
 }  // namespace race

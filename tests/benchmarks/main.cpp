@@ -38,8 +38,8 @@ class RatioReporter : public benchmark::BenchmarkReporter {
   void Finalize() override {
     std::printf("%-38s %10s   %-10s %10s %9s\n", "job", "kalman ns", "baseline", "ns", "speed-up");
     for (const race::Entrant& entrant : race::entrants()) {
-      const double our_time = median(entrant.job + "/kalman");
-      const double their_time = median(entrant.job + "/" + entrant.name);
+      const double our_time = best(entrant.job + "/kalman");
+      const double their_time = best(entrant.job + "/" + entrant.name);
       if (entrant.name == "kalman" || our_time <= 0 || their_time <= 0) continue;
       std::printf("%-38s %10.1f   %-10s %10.1f %9.2f\n", entrant.job.c_str(), our_time, entrant.name.c_str(),
                   their_time, their_time / our_time);
@@ -47,10 +47,10 @@ class RatioReporter : public benchmark::BenchmarkReporter {
   }
 
  private:
-  double median(const std::string& name) {
-    std::vector<double>& times = times_[name];
-    std::sort(times.begin(), times.end());
-    return times.empty() ? 0 : times[times.size() / 2];
+  /// Other work on the machine can only add to a time, so the shortest is the truest.
+  double best(const std::string& name) {
+    const std::vector<double>& times = times_[name];
+    return times.empty() ? 0 : *std::min_element(times.begin(), times.end());
   }
 
   std::map<std::string, std::vector<double>> times_;
@@ -60,7 +60,7 @@ class RatioReporter : public benchmark::BenchmarkReporter {
 
 int main(int argc, char** argv) {
   // Many short runs in random order spread the machine's noise evenly. Flags from the user come later, and win.
-  std::vector<std::string> words{argv[0], "--benchmark_repetitions=9", "--benchmark_enable_random_interleaving=true"};
+  std::vector<std::string> words{argv[0], "--benchmark_repetitions=40", "--benchmark_enable_random_interleaving=true"};
   words.insert(words.end(), argv + 1, argv + argc);
   std::vector<char*> arguments(words.size());
   std::transform(words.begin(), words.end(), arguments.begin(), [](std::string& word) { return word.data(); });
@@ -72,7 +72,7 @@ int main(int argc, char** argv) {
   std::printf("All %zu entrants give the same answers.\n", race::entrants().size());
 
   for (const race::Entrant& entrant : race::entrants()) {
-    benchmark::RegisterBenchmark((entrant.job + "/" + entrant.name).c_str(), entrant.time)->MinTime(0.02);
+    benchmark::RegisterBenchmark((entrant.job + "/" + entrant.name).c_str(), entrant.time)->MinTime(0.005);
   }
   RatioReporter reporter;
   benchmark::RunSpecifiedBenchmarks(&reporter);

@@ -50,6 +50,24 @@ struct Pendulum {
   Matrix<2> noise(double /*dt*/) const { return Matrix<2>::Zero(); }
 };
 
+/// Its own rounding hides a small change of x. The given slope is `gain` times the true one.
+struct Height {
+  double gain;
+
+  double measure(const Vector<1>& x) const { return 1 - std::cos(x(0)); }
+  double jacobian(const Vector<1>& x) const { return gain * std::sin(x(0)); }
+  double noise() const { return 1; }
+};
+
+struct Saturating {
+  template <class T>
+  T measure(const Vector<1, T>& x) const {
+    using std::atan;
+    return atan(x(0));
+  }
+  double noise() const { return 1e-4; }
+};
+
 static_assert(HasPropagate<Pendulum, Vector<2>, double, Vector<1>> && HasJacobian<Polar, Vector<2>>);
 static_assert(HasMeasure<Polar, Vector<2>> && HasNoiseJacobian<Square, Vector<1>> && !HasJacobian<Square, Vector<1>>);
 
@@ -85,6 +103,9 @@ TEST_CASE("The checker names the entry that is wrong") {
   }
   CHECK(check_jacobian(Polar{}, Vector<2>{-1, 0}));
   CHECK_FALSE(check_jacobian(Polar{}, Vector<2>{0, 0}));
+  CHECK(check_jacobian(Height{1}, 0.01));
+  CHECK(check_jacobian(Height{1}, 0.0));
+  CHECK_FALSE(check_jacobian(Height{0}, 0.01));
 }
 
 TEST_CASE("Iterating finds the most probable state") {
@@ -99,6 +120,11 @@ TEST_CASE("Iterating finds the most probable state") {
   CHECK((step && step.converged() && step.iterations() > 2));
   const Exact J = exact(Polar{}.jacobian({-3, 4}));
   CHECK(estimate_error(iterated, Vector<2>{-3, 4}, sandwich(inverse(J), exact(Polar{}.noise()))) < 1e-5);
+
+  // Full steps would overshoot further each time.
+  Estimate far{2.0, 100.0};
+  CHECK(correct(far, Saturating{}, 0, Iterated{}).converged());
+  CHECK(error(far.state(), 0) < 1e-4);
 
   auto capped = prior;
   const auto short_step = correct(capped, Polar{}, z, Iterated{.iterations = 1});

@@ -99,3 +99,10 @@ TEST_CASE("A quaternion that is not of length 1 is refused") {
   CHECK(Estimate{Vector<8>::Zero(), StdDev{1}, StateSpace<Gyro>{}}.status() == Status::non_unit_quaternion);
   CHECK(Estimate{state_with({0.7071, 0.7071, 0, 0}), StdDev{1}, StateSpace<Gyro>{}});
 }
+
+TEST_CASE("Sigma points that would turn a quaternion by more than π are refused") {
+  Estimate estimate{state_with(tilted), StdDev{1.5}, StateSpace<Gyro>{}};
+  CHECK(predict(estimate, Gyro{}, 0, Vector<3>::Zero(), SigmaPoints{}).status() == Status::invalid_sigma_points);
+  CHECK(predict(estimate, Gyro{}, 0, Vector<3>::Zero(), SigmaPoints{.alpha = 0.5}));
+  CHECK(error(estimate.covariance(), 2.25 * Matrix<7>::Identity()) < 1e-14);
+}

@@ -107,3 +107,19 @@ TEST_CASE("The unscented filter refuses what it cannot do") {
   }
   CHECK(bits(estimate) == bits(Estimate{0.5, 1.0}));
 }
+
+TEST_CASE("A step that is lengthened past rounding keeps its curvature") {
+  const auto y = unscented_transform(Estimate{5e6F, 1.0F},
+                                     [](const Vector<1, float>& x) { return (x(0) - 5e6F) * (x(0) - 5e6F); });
+  CHECK(error(y->mean, 1) < 1e-6);
+}
+
+TEST_CASE("A masked component of a sensor may be NaN") {
+  struct Pair {
+    Vector<2> measure(const Vector<1>& x) const { return {x(0), std::log(x(0))}; }
+    Matrix<2> noise() const { return Matrix<2>::Identity(); }
+  };
+  Estimate estimate{-1.0, 1.0};
+  CHECK(correct(estimate, Pair{}, {1, 0}, Mask{true, false}, SigmaPoints{}));
+  CHECK(estimate_error(estimate, 0, 0.5) < 1e-15);
+}

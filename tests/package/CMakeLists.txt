@@ -36,6 +36,9 @@ add_example_test(lidar_radar_3 $<TARGET_FILE:lidar_radar>|${data}/lidar-radar-3.
 add_example_test(vehicle $<TARGET_FILE:vehicle> "mean NIS#" 1.7 2.2 "up to#" 0 20)
 add_example_test(vehicle_log $<TARGET_FILE:vehicle>|${data}/vehicle-2014-03-26.csv
   "with#" 2116 2116 "mean NIS#" 0.6035 0.6035 "ends at#" -7.978 -7.978 "east,#" -8.309 -8.309)
+# These values come from the sum of the two precisions, and from the tracking index 0.1.
+add_example_test(fusion $<TARGET_FILE:fusion> "fused +x#" 9.40 9.40 "fused[^\n]*area#" 6.41 6.41)
+add_example_test(steady_state $<TARGET_FILE:steady_state> "steady gain:#" 0.3600 0.3600 "after#" 10 30)
 
 if(NOT KALMAN_TEST_USAGE)
   return()

@@ -8,8 +8,10 @@ namespace support {
 
 std::ifstream open_shared(const std::string& path) { return std::ifstream{KALMAN_SHARED_DIR "/" + path}; }
 
-std::vector<Row> read_shared(const std::string& path) {
-  std::ifstream file = open_shared(path);
+namespace {
+
+std::vector<Row> read(const std::string& path) {
+  std::ifstream file{path};
   std::string header;
   std::getline(file, header);
   std::vector<Row> rows;
@@ -24,5 +26,10 @@ std::vector<Row> read_shared(const std::string& path) {
   if (rows.empty()) throw std::runtime_error("no rows in " + path);
   return rows;
 }
+
+}  // namespace
+
+std::vector<Row> read_shared(const std::string& path) { return read(KALMAN_SHARED_DIR "/" + path); }
+std::vector<Row> read_own(const std::string& path) { return read(KALMAN_TESTS_DIR "/" + path); }
 
 }  // namespace support

@@ -40,4 +40,7 @@ std::ifstream open_shared(const std::string& path);
 /// Reads a CSV file of numbers, given by its path within the shared folder. It has at least one row.
 std::vector<Row> read_shared(const std::string& path);
 
+/// The same for a file within tests/.
+std::vector<Row> read_own(const std::string& path);
+
 }  // namespace support

@@ -37,6 +37,14 @@ double estimate_error(const auto& estimate, const auto& x, const auto& P) {
 
 inline PlainFilter plain_copy(const auto& estimate) { return {exact(estimate.state()), exact(estimate.covariance())}; }
 
+/// The result of `job`, during which any use of the heap by Eigen ends the program.
+auto without_heap(const auto& job) {
+  Eigen::internal::set_is_malloc_allowed(false);
+  auto result = job();
+  Eigen::internal::set_is_malloc_allowed(true);
+  return result;
+}
+
 inline bool mentions(const std::string& text, const std::string& words) {
   return text.find(words) != std::string::npos;
 }

@@ -6,14 +6,19 @@
 
 namespace kalman::detail {
 
-/// A member that takes `dt` as a narrower type than the scalar, such as `int`, would silently round it.
-#define KALMAN_NARROWS(member) \
-  (                            \
-      requires { &Process::member; } && !requires(Process process, Scalar dt) { process.member({dt}); })
-template <class Process, class Scalar>
-concept NarrowsDt = TimedProcess<Process> && (KALMAN_NARROWS(noise) || KALMAN_NARROWS(control) ||
-                                              KALMAN_NARROWS(transition) || KALMAN_NARROWS(discretize));
+/// A member that takes `dt` as a narrower type than the scalar, such as `int`, would silently round it. In braces, such
+/// a parameter takes a constant 0 but no variable.
+#define KALMAN_TAKES(...) \
+  requires(Process p, X x, ScalarOf<X> dt, VectorProbe<ScalarOf<X>> u) { p.__VA_ARGS__; }
+#define KALMAN_NARROWS(member) (KALMAN_TAKES(member({0})) && !KALMAN_TAKES(member({dt})))
+template <class Process, class X>
+concept NarrowsDt =
+    TimedProcess<Process> &&
+    (KALMAN_NARROWS(noise) || KALMAN_NARROWS(control) || KALMAN_NARROWS(transition) || KALMAN_NARROWS(discretize) ||
+     (KALMAN_TAKES(propagate(x, {0})) && !KALMAN_TAKES(propagate(x, {dt}))) ||
+     (KALMAN_TAKES(propagate(x, {0}, u)) && !KALMAN_TAKES(propagate(x, {dt}, u))));
 #undef KALMAN_NARROWS
+#undef KALMAN_TAKES
 
 /// Whether the policy's angles and quaternions lie within a vector of this size, and do not overlap.
 template <class Policy>
@@ -37,7 +42,6 @@ template <class Policy, int Size, class Noise, class Scalar>
 consteval bool check_shared_members() {
   KALMAN_REQUIRE((std::same_as<ScalarOf<Noise>, Scalar>),
                  "mixed scalar types: the process, the sensor and the estimate must all be float or all be double")
-  KALMAN_REQUIRE((!NarrowsDt<Policy, Scalar>), "a process must take dt as its own scalar type")
   KALMAN_REQUIRE(!named::angles<Policy> || HasAngles<Policy>,
                  "declare angles as a public list of indices: static constexpr std::array angles{2};")
   KALMAN_REQUIRE(!named::quaternions<Policy> || HasQuaternions<Policy>,
@@ -68,7 +72,8 @@ consteval bool check_linear_process() {
                   HasDiscretize<Process>),
                  "a process needs a const member transition() or transition(dt) that returns A, or propagate(x, ...)")
   KALMAN_REQUIRE(MatrixLike<A>, "dt must be a parameter of all of a process's members, or of none")
-  KALMAN_REQUIRE(!named::control<Process> || HasControl<Process>,
+  KALMAN_REQUIRE(!named::control<Process> || HasControl<Process> ||
+                     (HasDiscretize<Process> && !MatrixLike<result::control<Process, double>>),
                  "control has the wrong signature: it must be const, return B, and take dt just as transition does")
   KALMAN_REQUIRE(!named::noise_jacobian<Process>,
                  "noise_jacobian goes with propagate; a linear process returns W Q W' from noise")
@@ -120,6 +125,8 @@ template <class Process, int N, class X>
 consteval bool check_process() {
   using Q = typename MatricesOf<Process>::Q;
   constexpr bool nonlinear = named::propagate<Process>;
+  KALMAN_REQUIRE(!std::is_final_v<Process> || LinearProcessPolicy<Process>,
+                 "a nonlinear policy cannot be final, which hides its members")
   KALMAN_REQUIRE(!named::discretize<Process> || (HasDiscretize<Process> && !nonlinear),
                  "discretize has the wrong signature: it must be const, take dt and return a process without dt")
   KALMAN_REQUIRE(MatrixLike<Q>, "a process needs a const member noise() or noise(dt) that returns Q")
@@ -140,6 +147,8 @@ consteval bool check_process() {
   }
   KALMAN_REQUIRE((!named::transition_pattern<Process> || declares_transition_pattern<Process, N, N>),
                  "transition_pattern must be a static constexpr Pattern of the same size as A")
+  KALMAN_REQUIRE((!std::same_as<ScalarOf<Q>, ScalarOf<X>> || !NarrowsDt<Process, X>),
+                 "a process must take dt as its own scalar type")
   return check_shared_members<Process, rows_of<X>, Q, ScalarOf<X>>();
 }
 
@@ -169,6 +178,8 @@ template <class Sensor, int N, class X>
 consteval bool check_sensor() {
   using Result = SensorResult<Sensor, X>;
   constexpr bool nonlinear = named::measure<Sensor>;
+  KALMAN_REQUIRE(!std::is_final_v<Sensor> || LinearMeasurementPolicy<Sensor>,
+                 "a nonlinear policy cannot be final, which hides its members")
   KALMAN_REQUIRE(nonlinear || MatrixLike<Result>,
                  "a sensor needs a const member observation() that returns H, or measure(x)")
   KALMAN_REQUIRE(MatrixLike<Result>,

@@ -31,6 +31,16 @@ enum class Status : std::uint8_t {
   dependent_readings,
   singular_innovation,
   negative_variance,
+  undetermined,
+  no_precision,
+  not_detectable,
+  undriven_mode,
+  not_converged,
+  wrong_dt,
+  contradiction,
+  invalid_probability,
+  invalid_index,
+  no_data,
 };
 
 [[nodiscard]] constexpr const char* message(Status status) {
@@ -52,7 +62,7 @@ enum class Status : std::uint8_t {
       return "the gate is invalid; give a probability above 0 and up to 1, or a NIS limit that is not negative";
     case Status::invalid_sigma_points:
       return "the sigma points are invalid; they need alpha > 0 and N + kappa > 0, and beta + alpha^2 kappa / N < 0 "
-             "can make a covariance indefinite";
+             "can make a covariance indefinite; for a quaternion, a smaller alpha must keep them within pi";
     case Status::invalid_iteration:
       return "the iteration is invalid; give at least one iteration, and a tolerance that is not negative";
     case Status::non_unit_quaternion:
@@ -93,7 +103,31 @@ enum class Status : std::uint8_t {
              "exactly; give R or Q some noise";
     case Status::negative_variance:
       return "the step would make a variance negative; check that Q is positive semidefinite, and if it is, rounding "
-             "is the cause: use double or a smaller initial P";
+             "is the cause: use UdEstimate";
+    case Status::undetermined:
+      return "the readings so far do not determine the state; take more from a linear sensor, or start from x and P";
+    case Status::no_precision:
+      return "the information form cannot hold an exact state or reading (a singular P or R); use Estimate or "
+             "UdEstimate";
+    case Status::not_detectable:
+      return "the system is not detectable: no sensor sees a part of the state that does not decay; observability() "
+             "names it";
+    case Status::undriven_mode:
+      return "no noise drives a part of the state that neither grows nor decays, so its gain tends to 0 and no stable "
+             "filter results; add noise to Q";
+    case Status::not_converged:
+      return "the iteration reached its cap without converging; the problem may be ill-conditioned, or the guess far "
+             "off";
+    case Status::wrong_dt:
+      return "dt is more than 10 % from the one that the gain was designed for; use KalmanFilter for uneven steps";
+    case Status::contradiction:
+      return "two exact values contradict each other; give one of them a variance";
+    case Status::invalid_probability:
+      return "a probability or weight is out of range; give 0.95, and not 95, for 95 %";
+    case Status::invalid_index:
+      return "an index is out of range or listed twice; indices count from 0";
+    case Status::no_data:
+      return "there are too few values to work on; give more";
   }
   return "unknown status";
 }

@@ -38,8 +38,8 @@ struct Approximation {
   T error;
 };
 
-/// Entry (i, j) of the Jacobian by central differences. The step grows from one that rounding spoils, for as long as
-/// the estimated error falls.
+/// Entry (i, j) of the Jacobian by central differences. The step grows from one that rounding spoils, and the answer is
+/// the flattest part of the first plateau in the quotients. Without one, the entry is too small to be told from 0.
 template <class Model, int Stored, class T>
 Approximation<T> difference_quotient(const Model& model, const Column<Stored, T>& x, int i, int j) {
   const auto quotient = [&](T step) -> Approximation<T> {
@@ -54,17 +54,23 @@ Approximation<T> difference_quotient(const Model& model, const Column<Stored, T>
   };
   const T at = magnitude(x[Model::Input::place(j)]);
   T step = 64 * epsilon<T> * (at > 0 ? at : 1);
-  Approximation<T> last = quotient(step);
-  Approximation<T> best{last.value, std::numeric_limits<T>::max()};
-  for (int k = 0; k < 40; ++k) {
-    const Approximation<T> next = quotient(step *= 4);
-    const T error = magnitude(next.value - last.value) + last.error;
-    if (!is_finite(error) || error / 16 > best.error) break;
-    if (error < best.error) best = {last.value, error};
-    if (best.error <= root(epsilon<T>) * magnitude(best.value)) break;
-    last = next;
+  Approximation<T> best{0, std::numeric_limits<T>::max()};
+  T least = best.error;
+  T recent[2] = {0, 0};
+  bool on_plateau = false;
+  // With an odd ratio, differences of a few units in the last place give no equal quotients by chance.
+  for (int k = 0; k < 60; ++k, step *= static_cast<T>(2.37)) {
+    const Approximation<T> next = quotient(step);
+    if (!is_finite(next.value)) break;
+    const T change = std::max(magnitude(next.value - recent[0]), magnitude(recent[0] - recent[1]));
+    const bool flat = 100 * change < magnitude(recent[0]);
+    if (on_plateau && !flat) break;
+    if (flat && change + next.error < best.error) best = {recent[0], change + next.error};
+    on_plateau = flat;
+    least = std::min(least, magnitude(next.value) + next.error);
+    recent[1] = std::exchange(recent[0], next.value);
   }
-  return best;
+  return on_plateau ? best : Approximation<T>{0, least};
 }
 
 template <bool Automatic, class Model, int Stored, class T>

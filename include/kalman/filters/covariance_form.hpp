@@ -29,6 +29,9 @@ struct CovarianceForm {
   static CovarianceForm from_covariance(const Symmetric<N, T>& P, Verdict<T>& /*verdict*/) { return {P}; }
   [[nodiscard]] KALMAN_INLINE Symmetric<N, T> covariance() const { return P; }
 
+  /// The states of which nothing is known. `covariance()` leaves out their infinite part.
+  [[nodiscard]] static constexpr Bits undetermined() { return 0; }
+
   struct Candidate {
     Symmetric<N, T> P;
     Column<N, T> floor{};  ///< variances up to this are what rounding left of an exact 0
@@ -92,8 +95,7 @@ struct CovarianceForm {
     /// Takes in one measurement with row h and variance r.
     KALMAN_INLINE auto absorb(const auto& h, const T& r, Verdict<T>& verdict) {
       const auto gain = update_covariance(P_, h, r);
-      // Rounding has changed hᵀ P h by about ε times this.
-      const T scale = dot(h, product(h, repacked<width>(prior_.diagonal())));
+      const T scale = scale_of(h);
       const Truth<T> resolved = 100 * epsilon<T> * scale <= r;
       if (!all(resolved && gain.s > T{0})) [[unlikely]] {
         const Truth<T> exact = r <= T{0};
@@ -110,6 +112,11 @@ struct CovarianceForm {
       return gain;
     }
 
+    /// Whether the measurement is exact and tells what is already known exactly, as far as rounding shows.
+    [[nodiscard]] KALMAN_INLINE bool is_redundant(const auto& h, const T& r) const {
+      return dot(h, P_ * h) + r <= rounding<N, T> * scale_of(h);
+    }
+
     [[nodiscard]] KALMAN_INLINE Truth<T> precision_at_risk() const { return at_risk_; }
 
     [[nodiscard]] KALMAN_INLINE Candidate finish(Verdict<T>& verdict) const {
@@ -119,6 +126,9 @@ struct CovarianceForm {
     }
 
    private:
+    /// Rounding changes hᵀ P h by about ε times this.
+    KALMAN_INLINE T scale_of(const auto& h) const { return dot(h, product(h, repacked<width>(prior_.diagonal()))); }
+
     const Symmetric<N, T>& prior_;
     Working P_;
     Column<N, T, width> floor_{};

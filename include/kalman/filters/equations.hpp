@@ -20,7 +20,8 @@ KALMAN_INLINE auto project_covariance(const auto& A, const auto& P, const auto& 
 template <class Vector, class T>
 struct Gain {
   Vector k;
-  T s;  ///< the variance of the innovation
+  T s;       ///< the variance of the innovation
+  T weight;  ///< 1 / s, or 0 if the innovation could not be predicted at all
 };
 
 /// Finds the gain, and takes P⁻ to P.
@@ -36,7 +37,7 @@ KALMAN_INLINE auto update_covariance(auto& P, const auto& h, const T& r) {
   // The Joseph form goes on to P (I − K H)ᵀ + K R Kᵀ = P − (P h − k r) kᵀ. That changes nothing in exact
   // arithmetic, and in floating point it takes back the rounding of the line above.
   subtract_residual(P, P * h - k * r, k, h);
-  return Gain<std::remove_const_t<decltype(k)>, T>{k, s};
+  return Gain<std::remove_const_t<decltype(k)>, T>{k, s, T{1} / s};
 }
 
 /// x = x⁻ + K (z − H x⁻)  (1.12), kept as the sum δ = x − x⁻ over the components so far. Given y = z − h x⁻, it

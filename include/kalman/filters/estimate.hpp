@@ -31,13 +31,46 @@ class BasicEstimate {
   explicit BasicEstimate(const Parts<Form, stored>& parts)
       : parts_{Space::normalized(parts.x), parts.form, parts.status} {}
 
+  /// Tests that x is finite and that P is symmetric and positive semidefinite; see `status()`.
+  template <MatrixLike State, CovarianceLike Covariance>
+  BasicEstimate(const State& x, const Covariance& P, Space /*space*/ = {}) : BasicEstimate(checked(x, P)) {}
+
+  /// The same knowledge in this form. The other estimate must be determined.
+  template <class OtherForm>
+    requires(!std::same_as<OtherForm, Form> && OtherForm::size == size)
+  explicit BasicEstimate(const BasicEstimate<OtherForm, Space>& other) : parts_{parts_of(other).x, {}, other.status()} {
+    Verdict<Scalar> verdict;
+    verdict.require(other.status());
+    verdict.require(other.determined(), Status::undetermined);
+    parts_.form = Form::from_covariance(parts_of(other).form.covariance(), verdict);
+    parts_.status = verdict.status();
+  }
+
   /// The same values, with other components taken for angles.
   template <Bits Angles>
   BasicEstimate(const BasicEstimate<Form, detail::Space<Angles, Space::quaternions>>& other)
       : BasicEstimate(parts_of(other)) {}
 
-  [[nodiscard]] StateVector state() const { return to_vector(parts_.x); }
-  [[nodiscard]] Matrix<size, size, Scalar> covariance() const { return to_matrix(parts_.form.covariance()); }
+  /// A state that is not yet determined is NaN.
+  [[nodiscard]] StateVector state() const {
+    StateVector x = to_vector(parts_.x);
+    for_undetermined([&](int i) { x(Space::place(i)) = std::numeric_limits<Scalar>::quiet_NaN(); });
+    return x;
+  }
+
+  /// A state that is not yet determined has an infinite variance, and no covariances.
+  [[nodiscard]] Matrix<size, size, Scalar> covariance() const {
+    Symmetric<size, Scalar> P = parts_.form.covariance();
+    for_undetermined([&](int i) {
+      for (int j = 0; j < size; ++j) P(i, j) = i == j ? std::numeric_limits<Scalar>::infinity() : 0;
+    });
+    return to_matrix(P);
+  }
+
+  /// Whether enough has been read to know the whole state, or its component i. Only an estimate that started from
+  /// no knowledge can say no.
+  [[nodiscard]] bool determined() const { return parts_.form.undetermined() == 0; }
+  [[nodiscard]] bool determined(int i) const { return i >= 0 && i < size && !has(parts_.form.undetermined(), i); }
 
   /// False if it was made from invalid values.
   explicit operator bool() const { return parts_.status == Status::ok; }
@@ -47,8 +80,7 @@ class BasicEstimate {
   KALMAN_INLINE friend Parts<Form, stored>& parts_of(BasicEstimate& estimate) { return estimate.parts_; }
   KALMAN_INLINE friend const Parts<Form, stored>& parts_of(const BasicEstimate& estimate) { return estimate.parts_; }
 
- protected:
-  /// Tests that x is finite and that P is symmetric and positive semidefinite.
+ private:
   template <class State, class Covariance>
   static Parts<Form, stored> checked(const State& state, const Covariance& covariance) {
     const Column<stored, Scalar> x = to_column<Scalar>(matrix_argument<stored, 1, Scalar>(state));
@@ -61,9 +93,16 @@ class BasicEstimate {
     return {x, form, verdict.status()};
   }
 
- private:
+  KALMAN_INLINE void for_undetermined(const auto& body) const {
+    for (Bits rest = parts_.form.undetermined(); rest != 0; rest &= rest - 1) body(std::countr_zero(rest));
+  }
+
   Parts<Form, stored> parts_;
 };
+
+/// The size of P to deduce from the state vector.
+template <class State, class Space>
+inline constexpr int size_for = usable(rows_of<State> - Space::extra);
 
 }  // namespace detail
 
@@ -79,21 +118,23 @@ using StateSpace = detail::SpaceOf<Process>;
 /// takes four numbers in x and three rows in P.
 template <int N, class Scalar = double, class Space = detail::Space<>>
 class Estimate : public detail::BasicEstimate<detail::CovarianceForm<N, Scalar>, Space> {
-  using Base = detail::BasicEstimate<detail::CovarianceForm<N, Scalar>, Space>;
-
  public:
   template <class OtherSpace>
   using In = Estimate<N, Scalar, OtherSpace>;
 
-  using Base::Base;
-
-  /// Tests that x is finite and that P is symmetric and positive semidefinite; see `status()`.
-  template <MatrixLike State, CovarianceLike Covariance>
-  Estimate(const State& x, const Covariance& P, Space /*space*/ = {}) : Base(Base::checked(x, P)) {}
+  using detail::BasicEstimate<detail::CovarianceForm<N, Scalar>, Space>::BasicEstimate;
 };
 
 template <MatrixLike State, CovarianceLike Covariance, class Space = detail::Space<>>
-Estimate(State, Covariance, Space = {})
-    -> Estimate<detail::usable(detail::rows_of<State> - Space::extra), detail::ScalarOf<State>, Space>;
+Estimate(State, Covariance, Space = {}) -> Estimate<detail::size_for<State, Space>, detail::ScalarOf<State>, Space>;
+template <AnyEstimate Other>
+Estimate(Other) -> Estimate<Other::size, typename Other::Scalar, typename Other::Space>;
 
+namespace detail {
+
+/// The plain estimate of the same size and space.
+template <class State>
+using PlainOf = Estimate<State::size, typename State::Scalar, typename State::Space>;
+
+}  // namespace detail
 }  // namespace kalman

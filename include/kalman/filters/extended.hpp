@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kalman/filters/nonlinear_model.hpp>
+#include <kalman/filters/sigma_points.hpp>
 #include <kalman/math/dual.hpp>
 
 namespace kalman::detail {
@@ -33,6 +34,12 @@ template <class Model, int Stored, class T>
 /// The extended filter's method: a model becomes its tangent at the estimate. The value is f(x, u, 0) (2.14) or
 /// h(x⁻, 0) (2.17), and the linear step does the rest.
 struct Tangent {
+  Tangent() = default;
+  template <std::same_as<SigmaPoints> Points>
+  Tangent(const Points& /*points*/) {
+    static_assert(sizeof(Points) == 0, "kalman: only UnscentedKalmanFilter takes SigmaPoints");
+  }
+
   static constexpr Status status() { return Status::ok; }
 
   template <class Model, class Form, int Stored, class T>

@@ -7,7 +7,7 @@ namespace kalman {
 /// An option of `correct` that linearizes the sensor again at each new estimate. It stops once no state moves by more
 /// than `tolerance` of its standard deviation, or else after `iterations`; the result says which.
 struct Iterated {
-  int iterations = 10;
+  int iterations = 20;
   float tolerance = 1e-3F;
 };
 

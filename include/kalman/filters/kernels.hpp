@@ -72,11 +72,11 @@ struct Assimilated {
 };
 
 /// Takes in a reading whose innovation z − H x⁻ is y. Components of y that are not `present` must be 0.
-/// Each `observer(i, h, k)` is shown the row and the gain of every scalar measurement.
+/// An observer is shown every scalar measurement, and may have one left out.
 template <class Form, class Jacobian, class Noise, int M, class T>
 KALMAN_INLINE Assimilated<Form, M, T> assimilate(const Form& prior, const Jacobian& H, const Noise& R,
                                                  const Column<M, T>& y, Bits present, Verdict<T>& verdict,
-                                                 const auto&... observer) {
+                                                 auto&... observer) {
   constexpr int N = Form::size;
   constexpr Pattern<M, N> pattern = decorrelated(Jacobian::pattern, Noise::pattern);
   constexpr bool sparse = is_sparse<T>(pattern);
@@ -89,12 +89,12 @@ KALMAN_INLINE Assimilated<Form, M, T> assimilate(const Form& prior, const Jacobi
   T nis{0};
 
   const auto take = [&](int i, const auto& h) KALMAN_INLINE_LAMBDA {
-    if (!has(present, i)) return;
+    if (!has(present, i) || (observer.skips(update, i, h, scalars.r[i]) || ...)) return;
     const auto gain = update.absorb(h, scalars.r[i], verdict);
     const T innovation = update_state(delta, gain.k, h, scalars.y[i]);
-    nis += innovation * (T{1} / gain.s) * innovation;
+    nis += innovation * gain.weight * innovation;
     pivots[i] = gain.s;
-    (observer(i, h, gain.k), ...);
+    (observer.note(i, gain), ...);
   };
   if constexpr (sparse) {
     static_loop<M>([&](auto i) KALMAN_INLINE_LAMBDA { take(i, sparse_row<pattern, i>(scalars.h[i])); });

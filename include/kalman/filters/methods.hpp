@@ -72,6 +72,7 @@ KALMAN_INLINE auto project(const auto& method, const Process& process, const Sta
                            Verdict<typename State::Scalar>& verdict, const auto& use) {
   const auto& parts = parts_of(estimate);
   if constexpr (named::propagate<Process>) {
+    verdict.require(parts.form.undetermined() == 0, Status::undetermined);
     return method.linearize(ProcessModel<State, Process, Given>{process, inputs}, parts.form, parts.x, verdict, use);
   } else {
     return linearize_process(process, parts.x, inputs, use);
@@ -80,10 +81,11 @@ KALMAN_INLINE auto project(const auto& method, const Process& process, const Sta
 
 /// Calls `use(h(x), H, R)`. On a state with a quaternion, no sensor is linear in the error.
 template <class Sensor, class State>
-KALMAN_INLINE auto sense(const auto& method, const Sensor& sensor, const State& estimate, const auto& x,
+KALMAN_INLINE auto sense(const auto& method, const Sensor& sensor, const State& estimate, const auto& x, Bits present,
                          Verdict<typename State::Scalar>& verdict, const auto& use) {
   if constexpr (named::measure<Sensor> || State::Space::extra > 0) {
-    return method.linearize(SensorModel<State, Sensor>{sensor, {}}, parts_of(estimate).form, x, verdict, use);
+    verdict.require(parts_of(estimate).form.undetermined() == 0, Status::undetermined);
+    return method.linearize(SensorModel<State, Sensor>{sensor, {}, present}, parts_of(estimate).form, x, verdict, use);
   } else {
     return linearize_sensor(sensor, x, use);
   }

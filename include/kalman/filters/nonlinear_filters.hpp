@@ -15,7 +15,7 @@ class ExtendedKalmanFilter : public detail::Filter<N, M, Process, Measurement, S
 };
 
 template <class Process, class Measurement, AnyEstimate State>
-ExtendedKalmanFilter(Process, Measurement, State)
+ExtendedKalmanFilter(Process, Measurement, State, SigmaPoints = {})
     -> ExtendedKalmanFilter<State::size, detail::size_of_reading<Measurement, State>, Process, Measurement, State>;
 
 /// Passes sigma points through each model. A `SigmaPoints` may follow the estimate in the constructor.

@@ -29,6 +29,7 @@ struct Model {
 
   const Policy& policy;
   Given inputs;
+  Bits present = first_bits(64);  ///< a sensor's other values count as 0, so that they cannot spoil a regression
 
   /// f(x, u, 0) or h(x, 0)
   template <int Stored, class T>
@@ -38,7 +39,8 @@ struct Model {
       return inputs.all([&](const auto&... rest)
                             KALMAN_INLINE_LAMBDA { return result_column<T>(policy.propagate(state, rest...)); });
     } else if constexpr (named::measure<Policy>) {
-      return result_column<T>(policy.measure(state));
+      const auto z = result_column<T>(policy.measure(state));
+      return std::floating_point<T> ? only(present, z) : z;
     } else {
       return to_column<T>(evaluated<Element<T>>(policy.observation()).lazyProduct(state));
     }

@@ -4,8 +4,8 @@
 
 #include <kalman/filters/correction.hpp>
 #include <kalman/filters/estimate.hpp>
-#include <kalman/filters/methods.hpp>
 #include <kalman/filters/validate.hpp>
+#include <kalman/filters/weigh.hpp>
 
 namespace kalman {
 namespace detail {
@@ -39,48 +39,6 @@ KALMAN_INLINE Status predict_step(State& estimate, const Process& process, const
     };
     project(method, process, estimate, inputs, verdict, step);
     return verdict.status();
-  }
-}
-
-/// v with 0 in the components that are not present.
-template <int M, class T>
-KALMAN_INLINE Column<M, T> only(Bits present, const Column<M, T>& v) {
-  return Column<M, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return has(present, i) ? v[i] : T{0}; });
-}
-
-/// Takes in z, with the sensor made linear at the estimate, or at the estimate plus `offset` if one is given.
-template <class State, class Sensor, int M, class T, class... Offset>
-KALMAN_INLINE auto weigh(const State& estimate, const Sensor& sensor, const auto& method, const Column<M, T>& z,
-                         Bits present, Verdict<T>& verdict, const Offset&... offset) {
-  const auto& parts = parts_of(estimate);
-  auto x = parts.x;
-  ((x = State::Space::plus(x, offset)), ...);
-  const auto step = [&](const auto& expected, const auto& H, const auto& R) KALMAN_INLINE_LAMBDA {
-    const Column<M, T> y = (ReadingSpace<Sensor, State>::minus(z, expected) + ... + (H * offset));
-    return assimilate(parts.form, H, R, only(present, y), present, verdict);
-  };
-  return sense(method, sensor, estimate, x, verdict, step);
-}
-
-/// Gauss–Newton: `weigh` again at each result, until it settles.
-template <class State, int M, class T>
-auto weigh_iterated(const State& estimate, const auto& sensor, const Column<M, T>& z, Bits present, Iterated limits,
-                    Verdict<T>& verdict, Statistics<M, T>& statistics) {
-  Column<State::size, T> offset{};
-  for (statistics.iterations = 1;; ++statistics.iterations) {
-    const auto result = weigh(estimate, sensor, Tangent{}, z, present, verdict, offset);
-    typename State::Form posterior = parts_of(estimate).form;
-    posterior.commit(result.form);
-    const Column<State::size, T> variances = posterior.covariance().diagonal();
-    statistics.converged = true;
-    for (int i = 0; i < State::size; ++i) {
-      const T rounded =
-          4 * epsilon<T> * (magnitude(parts_of(estimate).x[State::Space::place(i)]) + magnitude(offset[i]));
-      statistics.converged &=
-          magnitude(result.delta[i] - offset[i]) <= static_cast<T>(limits.tolerance) * root(variances[i]) + rounded;
-    }
-    if (statistics.converged || !verdict.ok() || statistics.iterations >= limits.iterations) return result;
-    offset = result.delta;
   }
 }
 

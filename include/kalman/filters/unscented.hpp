@@ -67,13 +67,15 @@ class Unscented {
   }
 
   template <class Model, int Stored>
-  KALMAN_INLINE auto regress(const Model& model, const Column<Stored, T>& x, const Symmetric<N, T>& P) const {
+  KALMAN_INLINE auto regress(const Model& model, const Column<Stored, T>& x, const Symmetric<N, T>& P,
+                             Verdict<T>& verdict) const {
     using Output = typename Model::Output;
     const auto centre = model(x);
     constexpr int size = decltype(centre)::count;
     constexpr int M = size - Output::extra;
     const T weight = 1 / (spread_ * spread_);
     const Ldl<N, T> factors{P};
+    verdict.require(status());
 
     Column<N, T> deltas[std::size_t{N}];
     loop<N, 8>(0, N, [&](int j) KALMAN_INLINE_LAMBDA { deltas[j] = offset<typename Model::Input>(x, factors, j); });
@@ -92,14 +94,20 @@ class Unscented {
       const Column<M, T> plus = deviation(model, x, deltas[j], T{1}, ahead, centre);
       const Column<M, T> minus = deviation(model, x, deltas[j], T{-1}, behind, centre);
       // A curvature as small as the rounding of the model's results is taken for none: a small α would magnify it.
+      // Where the step was lengthened, the curvature is scaled back.
+      const T stretch = deltas[j][j] * deltas[j][j] * weight;
+      const T scale = deltas[j][j] < 17 * epsilon<T> * magnitude(x[Model::Input::place(j)]) && stretch > 0
+                          ? factors.pivot(j) / stretch
+                          : 1;
       const auto curvature = Column<M, T>::generate([&](int i) KALMAN_INLINE_LAMBDA {
         const T even = (plus[i] + minus[i]) / 2;
         return magnitude(even) <=
                        epsilon<T> * (magnitude(ahead[Output::place(i)]) + magnitude(behind[Output::place(i)]))
                    ? 0
-                   : even;
+                   : even * scale;
       });
       slopes[j] = (plus - minus) / T{2};
+      verdict.require(Model::Input::is_short(deltas[j]), Status::invalid_sigma_points);
       shift = shift + curvature * weight;
       omega.subtract_outer(curvature * -weight, curvature);
     }
@@ -119,10 +127,9 @@ class Unscented {
   template <class Model, class Form, int Stored>
   KALMAN_INLINE auto linearize(const Model& model, const Form& form, const Column<Stored, T>& x, Verdict<T>& verdict,
                                const auto& use) const {
-    verdict.require(status());
     const auto noise = model.noise(x, verdict);
     check_entries(noise, Model::faults, verdict);
-    const auto line = regress(model, x, form.covariance());
+    const auto line = regress(model, x, form.covariance(), verdict);
     const auto total = line.omega + noise;
     if constexpr (Model::role == Role::sensor) {
       // Ω may hide that R is indefinite.

@@ -36,13 +36,15 @@ unscented_transform(const State& estimate, const Function& function, const Sigma
   using Sensor = detail::FunctionAsSensor<Function>;
   const detail::Unscented<State::size, Scalar> method{points};
   if (!estimate) return estimate.status();
-  if (method.status() != Status::ok) return method.status();
+  if (parts_of(estimate).form.undetermined() != 0) return Status::undetermined;
 
   const Sensor sensor{function};
   const detail::Model<detail::Role::sensor, Sensor, typename State::Space, detail::SpaceOf<Function>, detail::NoInputs>
       model{sensor, {}};
   const auto P = parts_of(estimate).form.covariance();
-  const auto line = method.regress(model, parts_of(estimate).x, P);
+  detail::Verdict<Scalar> verdict;
+  const auto line = method.regress(model, parts_of(estimate).x, P, verdict);
+  if (!verdict.ok()) return verdict.status();
   const auto covariance = congruence(detail::dense(line.A), P) + detail::dense(to_matrix(line.omega));
   if (!is_finite(line.mean) || !is_finite(covariance.diagonal())) return Status::non_finite_function;
   if (method.may_be_indefinite() && !is_semidefinite(covariance)) return Status::invalid_sigma_points;

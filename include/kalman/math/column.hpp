@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <kalman/core/matrix.hpp>
+#include <kalman/core/pattern.hpp>
 #include <kalman/math/lanes.hpp>
 #include <kalman/math/loop.hpp>
 
@@ -126,6 +127,12 @@ KALMAN_INLINE T minimum(const Column<N, T>& a) {
 template <int N, class T>
 KALMAN_INLINE void store(Column<N, T>& place, const Column<N, T>& a) {
   loop<N>(0, N, [&](int i) KALMAN_INLINE_LAMBDA { store(place[i], a[i]); });
+}
+
+/// v with 0 in the components that are not present.
+template <int M, class T>
+KALMAN_INLINE Column<M, T> only(Bits present, const Column<M, T>& v) {
+  return Column<M, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return has(present, i) ? v[i] : T{0}; });
 }
 
 /// The same entries at another width.

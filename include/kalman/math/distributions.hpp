@@ -1,26 +1,35 @@
 #pragma once
 
 #include <cmath>
+#include <kalman/core/result.hpp>
 #include <kalman/math/column.hpp>
 #include <numbers>
 
-namespace kalman::detail {
+namespace kalman {
+namespace detail {
 
 /// The probability that a chi-square variable with `degrees` ≥ 1 degrees of freedom exceeds x ≥ 0.
 template <std::floating_point T>
 T chi_square_tail(T x, int degrees) {
   // With y = x/2 and a = degrees/2, the tail obeys Q(a + 1) = Q(a) + yᵃ e⁻ʸ / Γ(a + 1). It starts from Q(0) = 0 or
-  // Q(½) = erfc √y. Half of e⁻ʸ is held back until the end, so that it does not underflow before the tail does.
+  // Q(½) = erfc √y. The terms are summed without e⁻ʸ, and scaled down as they grow, so that neither leaves the range.
+  constexpr T large = 1U << 31U;
+  if (x > large * large) return 0;
   const T y = x / 2;
   const bool odd = degrees % 2 == 1;
-  const T decay = std::exp(-y / 2);
-  T term = odd ? 2 * std::numbers::inv_sqrtpi_v<T> * std::sqrt(y) * decay : decay;
+  T term = odd ? 2 * std::numbers::inv_sqrtpi_v<T> * std::sqrt(y) : 1;
   T terms = 0;
+  int scalings = 0;
   for (int k = odd ? 3 : 2; k <= degrees; k += 2) {
+    for (; term > large; ++scalings) {
+      term /= large;
+      terms /= large;
+    }
     terms += term;
     term *= x / static_cast<T>(k);
   }
-  return terms * decay + (odd ? std::erfc(std::sqrt(y)) : T{0});
+  const T half_decay = std::exp((static_cast<T>(31 * scalings) * std::numbers::ln2_v<T> - y) / 2);
+  return terms * half_decay * half_decay + (odd ? std::erfc(std::sqrt(y)) : T{0});
 }
 
 /// The log density of a normal distribution in `count` dimensions, at squared Mahalanobis distance `nis`. The
@@ -33,4 +42,19 @@ T normal_log_density(const Column<M, T>& pivots, T nis, int count) {
   return count == 0 ? nis : -total / 2;
 }
 
-}  // namespace kalman::detail
+}  // namespace detail
+
+/// The value that a chi-square variable stays below with probability p, for 0 < p < 1 and `degrees` ≥ 1.
+inline Result<double> chi_square_quantile(double p, int degrees) {
+  if (!detail::is_finite(p) || p <= 0 || p >= 1) return Status::invalid_probability;
+  if (degrees < 1) return Status::no_data;
+  double low = 0;
+  double high = degrees + 20 * std::sqrt(degrees) + 100;
+  for (int k = 0; k < 200 && high - low > 1e-14 * high; ++k) {
+    const double middle = (low + high) / 2;
+    (detail::chi_square_tail(middle, degrees) > 1 - p ? low : high) = middle;
+  }
+  return (low + high) / 2;
+}
+
+}  // namespace kalman

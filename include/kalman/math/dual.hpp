@@ -30,6 +30,12 @@ struct Dual {
     return {value, Slope::generate([&](int i) KALMAN_INLINE_LAMBDA { return T(i == index); })};
   }
 
+  /// The value alone, as for an index into a table.
+  template <Number Plain>
+  explicit operator Plain() const {
+    return static_cast<Plain>(value);
+  }
+
   KALMAN_INLINE friend T value_of(const Dual& a) { return a.value; }
 
   KALMAN_INLINE friend Dual operator+(const Dual& a) { return a; }

@@ -31,6 +31,9 @@ class Ldl {
   /// Whether every pivot was positive. If not, S is singular or indefinite.
   [[nodiscard]] KALMAN_INLINE Truth<T> definite() const { return definite_; }
 
+  /// L below the diagonal, and D on it.
+  [[nodiscard]] KALMAN_INLINE const Symmetric<N, T>& packed() const { return factors_; }
+
   /// The diagonal of D.
   [[nodiscard]] KALMAN_INLINE Column<N, T> pivots() const { return factors_.diagonal(); }
 
@@ -44,12 +47,6 @@ class Ldl {
     loop<N, unrolled>(1, N, [&](int i) KALMAN_INLINE_LAMBDA {
       loop<N, unrolled>(0, i, [&](int j) KALMAN_INLINE_LAMBDA { b[i] = b[i] - b[j] * factors_(i, j); });
     });
-  }
-
-  /// bᵀ S⁻¹ b, for a definite S.
-  [[nodiscard]] KALMAN_INLINE T distance(Column<N, T> b) const {
-    solve_lower(b);
-    return sum(Column<N, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return b[i] / factors_(i, i) * b[i]; }));
   }
 
   /// S⁻¹ b, for a definite S.
@@ -66,6 +63,20 @@ class Ldl {
   Symmetric<N, T> factors_;
   Truth<T> definite_;
 };
+
+/// L D Lᵀ, from L below the diagonal and D on it.
+template <int N, class T>
+Symmetric<N, T> expand(const Symmetric<N, T>& LD) {
+  const Column<N, T> D = LD.diagonal();
+  Symmetric<N, T> S{};
+  for (int k = 0; k < N; ++k) {
+    Column<N, T> column{};
+    column[k] = 1;
+    for (int i = k + 1; i < N; ++i) column[i] = LD(i, k);
+    S.subtract_outer(column * -D[k], column);
+  }
+  return S;
+}
 
 /// Whether S is positive semidefinite but for rounding, which is whether raising its variances by that much makes
 /// it definite. Unlike a tolerance on the pivots, this holds up for any rank and in any mix of units.

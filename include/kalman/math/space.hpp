@@ -33,6 +33,16 @@ struct Space {
     return unit;
   }
 
+  /// Whether δ turns each quaternion by less than π, beyond which (x + δ) − x is no longer δ.
+  template <int N, class T>
+  KALMAN_INLINE static bool is_short(const Column<N, T>& delta) {
+    bool within = true;
+    for_quaternions([&](int, auto i) {
+      within = within && !(root(dot(part<3>(delta, i), part<3>(delta, i))) >= std::numbers::pi_v<T>);
+    });
+    return within;
+  }
+
   template <int Stored, class T>
   KALMAN_INLINE static Column<Stored, T> normalized(Column<Stored, T> x) {
     for_angles<Stored - extra>([&](auto i) KALMAN_INLINE_LAMBDA { x[place(i)] = wrapped(x[place(i)]); });

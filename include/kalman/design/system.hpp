@@ -1,0 +1,167 @@
+#pragma once
+
+/// The matrices that design works on. It runs once, so it favours accuracy and compile time: it computes in at least
+/// `double`, on matrices whose capacity alone is fixed, so that all small models share one copy of the code.
+
+#include <Eigen/Eigenvalues>
+#include <kalman/core/result.hpp>
+#include <kalman/filters/methods.hpp>
+#include <kalman/filters/validate.hpp>
+#include <kalman/math/balance.hpp>
+
+namespace kalman {
+
+/// Whether matrices describe x⁻ = A x, or dx/dt = A x.
+enum class Time : std::uint8_t { discrete, continuous };
+
+namespace detail {
+
+template <int Size, class Scalar>
+using Work = Eigen::Matrix<std::common_type_t<Scalar, double>, Eigen::Dynamic, Eigen::Dynamic, 0,
+                           static_cast<int>(std::bit_ceil(unsigned{std::max(Size, 8)})),
+                           static_cast<int>(std::bit_ceil(unsigned{std::max(Size, 8)}))>;
+
+template <class Mat>
+Mat times(const Mat& a, const std::type_identity_t<Mat>& b) {
+  return a.lazyProduct(b);
+}
+
+/// A P Aᵀ, exactly symmetric.
+template <class Mat>
+Mat sandwich(const Mat& A, const std::type_identity_t<Mat>& P) {
+  const Mat product = times(times(A, P), A.transpose());
+  return (product + product.transpose()) / 2;
+}
+
+template <class Mat>
+Mat solve(const Mat& A, const std::type_identity_t<Mat>& b) {
+  return A.partialPivLu().solve(b);
+}
+
+template <class Mat>
+Mat to_work(const auto& value) {
+  Mat result(value.rows(), value.cols());
+  for (int i = 0; i < value.rows(); ++i) {
+    for (int j = 0; j < value.cols(); ++j) result(i, j) = static_cast<typename Mat::Scalar>(value(i, j));
+  }
+  return result;
+}
+
+template <int Rows, int Cols, class Scalar>
+Matrix<Rows, Cols, Scalar> from_work(const auto& value) {
+  return tabulate<Rows, Cols, Scalar>([&](int i, int j) { return static_cast<Scalar>(value(i, j)); });
+}
+
+/// x⁻ = A x + w and z = H x + v, where w and v have the covariances Q and R and the cross-covariance C.
+template <class Mat>
+struct System {
+  using T = typename Mat::Scalar;
+
+  Mat A;
+  Mat H;
+  Mat Q;
+  Mat R;
+  Mat C;
+  T resolution;  ///< the ε of the numbers that it was given in
+  Time time = Time::discrete;
+  T dt = 0;
+
+  /// Changes to the states diag(s) x, in which each state counts by how strongly the sensors see it. Returns s.
+  Mat rescale() {
+    const Mat noise = sandwich(H, Q) + R;
+    Mat seen = Mat::Zero(A.rows(), 1);
+    for (int i = 0; i < H.rows(); ++i) {
+      const T unit = noise(i, i) > 0 ? std::sqrt(noise(i, i)) : H.row(i).cwiseAbs().maxCoeff();
+      if (unit > 0) seen = seen.cwiseMax(H.row(i).transpose().cwiseAbs() / unit);
+    }
+    const T growth = cycle_growth(A);
+    Mat s = balance(A.transpose(), growth > 0 ? growth : 1, seen);
+    A = s.col(0).asDiagonal() * A * s.col(0).cwiseInverse().asDiagonal();
+    H = H * s.col(0).cwiseInverse().asDiagonal();
+    Q = s.col(0).asDiagonal() * Q * s.col(0).asDiagonal();
+    C = s.col(0).asDiagonal() * C;
+    return s;
+  }
+};
+
+/// Checks the matrices of a system, with the noises' joint covariance, and gathers them.
+template <int N, int M, class Scalar>
+Result<System<Work<std::max(N, M), Scalar>>> make_system(const Matrix<N, N, Scalar>& A, const Matrix<M, N, Scalar>& H,
+                                                         const Matrix<N, N, Scalar>& Q, const Matrix<M, M, Scalar>& R,
+                                                         const Matrix<N, M, Scalar>& C, Time time, Scalar dt = 0) {
+  using Mat = Work<std::max(N, M), Scalar>;
+  Verdict<Scalar> verdict;
+  verdict.require(all_finite<Scalar>(A) && all_finite<Scalar>(C), Status::non_finite_process);
+  verdict.require(all_finite<Scalar>(H), Status::non_finite_sensor);
+  verdict.require(check_covariance<N>(Q, faults_of_Q));
+  verdict.require(check_covariance<M>(R, faults_of_R));
+  if (!C.isZero(0)) {
+    const auto joint = [&](int i, int j) { return i < N ? Q(i, j) : j < N ? C(j, i - N) : R(i - N, j - N); };
+    verdict.require(is_semidefinite(Symmetric<N + M, Scalar>::generate(joint)), Status::indefinite_process_noise);
+  }
+  if (!verdict.ok()) return verdict.status();
+  return System<Mat>{
+      to_work<Mat>(A), to_work<Mat>(H), to_work<Mat>(Q), to_work<Mat>(R), to_work<Mat>(C), epsilon<Scalar>, time, dt};
+}
+
+template <class Process>
+inline constexpr int states_of = usable(rows_of<typename MatricesOf<Process>::A>);
+
+template <class Process, class Sensor>
+consteval bool check_linear_pair() {
+  using X = Vector<states_of<Process>, ProcessScalar<Process>>;
+  KALMAN_REQUIRE(
+      !named::propagate<Process> && !named::measure<Sensor>,
+      "design needs linear policies; linearize a model at its working point into a LinearProcess or LinearMeasurement")
+  return check_process<Process, rows_of<X>, X>() && check_sensor<Sensor, rows_of<X>, X>();
+}
+
+template <class Process, class Sensor>
+using SystemOf = System<Work<std::max(states_of<Process>, reading_size<Sensor>), ProcessScalar<Process>>>;
+
+/// The discrete system of two policies. After them come `dt`, if the process takes it, and then C, if there is one.
+template <class Process, class Sensor, class... Arguments>
+Result<SystemOf<Process, Sensor>> system_of(const Process& process, const Sensor& sensor,
+                                            const Arguments&... arguments) {
+  using Scalar = ProcessScalar<Process>;
+  constexpr int N = states_of<Process>;
+  constexpr int M = reading_size<Sensor>;
+  constexpr int numbers = (0 + ... + Number<Arguments>);
+  static_assert(check_linear_pair<Process, Sensor>());
+  static_assert(numbers > 0 || !TimedProcess<Process>,
+                "kalman: missing dt: this process needs a time step after the sensor");
+  static_assert(numbers <= int{TimedProcess<Process>},
+                "kalman: this process takes no dt; give a 1 x 1 cross-covariance as Matrix<1>{c}");
+  static_assert(sizeof...(Arguments) <= numbers + 1,
+                "kalman: too many arguments: only dt and a cross-covariance may follow the sensor");
+
+  Scalar dt = 0;
+  Matrix<N, M, Scalar> C = Matrix<N, M, Scalar>::Zero();
+  [[maybe_unused]] const auto take = [&]<class Argument>(const Argument& argument) {
+    if constexpr (Number<Argument>) {
+      dt = static_cast<Scalar>(argument);
+    } else {
+      C = matrix_argument<N, M, Scalar>(argument);
+    }
+  };
+  (take(arguments), ...);
+  for (const Status status : {check_inputs(Inputs<Scalar, Absent>{dt, {}}), own_check(process), own_check(sensor)}) {
+    if (status != Status::ok) return status;
+  }
+
+  const auto gather = [&](const auto& policy, auto... time) {
+    return make_system<N, M, Scalar>(evaluated<Scalar>(policy.transition(time...)),
+                                     evaluated<Scalar>(sensor.observation()), evaluated<Scalar>(policy.noise(time...)),
+                                     evaluated<Scalar>(sensor.noise()), C, Time::discrete, dt);
+  };
+  if constexpr (HasDiscretize<Process>) {
+    return gather(process.discretize(dt));
+  } else if constexpr (TimedProcess<Process>) {
+    return gather(process, dt);
+  } else {
+    return gather(process);
+  }
+}
+
+}  // namespace detail
+}  // namespace kalman

@@ -1,0 +1,176 @@
+#pragma once
+
+#include <kalman/filters/estimate.hpp>
+#include <kalman/math/directions.hpp>
+
+namespace kalman {
+namespace detail {
+
+/// Uncertainty stored as the precision Y = P⁻¹, in the factors L D Lᵀ. A direction of which nothing is known is then
+/// an exact 0 in D, and a reading is added without any inverse.
+template <int N, class T>
+struct InformationForm {
+  static constexpr int size = N;
+  using Scalar = T;
+
+  Symmetric<N, T> LD{};  ///< L below the diagonal, and D on it
+
+  /// Y += hhᵀ / r, by Gentleman's rotations, which give the gain and the innovation's variance on the way.
+  Gain<Column<N, T>, T> add(Column<N, T> h, T r) {
+    Column<N, T> k{};
+    auto sizes = Column<N, T>::generate([&](int i) { return magnitude(h[i]); });
+    T weight = 1 / r;
+    T s = r;
+    for (int j = 0; j < N && weight > 0; ++j) {
+      const T f = LD(j, j) > 0 ? h[j] : unless_cancelled(h[j], sizes[j]);
+      if (f == 0) continue;
+      const T d = LD(j, j) + weight * f * f;
+      const T kept = LD(j, j) / d;
+      k[j] = weight * f / d;
+      for (int i = j + 1; i < N; ++i) {
+        const T explained = f * LD(i, j);
+        LD(i, j) = kept * LD(i, j) + k[j] * h[i];
+        h[i] -= explained;
+        sizes[i] += magnitude(explained);
+      }
+      LD(j, j) = d;
+      weight *= kept;
+      s = weight > 0 ? 1 / weight : f * f;
+    }
+    return {solve_transposed(k), s, weight};
+  }
+
+  /// The precision of P + ∞ B Bᵀ.
+  static InformationForm from_covariance(const Symmetric<N, T>& P, Verdict<T>& verdict,
+                                         const Directions<N, T>& B = {}) {
+    // The rows of Z span what is known: Z B = 0. Then Y = Zᵀ (Z P Zᵀ)⁻¹ Z.
+    Directions<N, T> known = Directions<N, T>::all();
+    for (const Column<N, T>& b : B) {
+      if (known.hide(b)) known.remove_seen_by(b);
+    }
+    Column<N, T> Z[std::size_t{N}]{};
+    std::copy(known.begin(), known.end(), Z);
+    Symmetric<N, T> S{};
+    for (int j = 0; j < N; ++j) {
+      const Column<N, T> Pz = dense_sum<N, 0>(P, Z[j]);
+      for (int i = j; i < N; ++i) S(i, j) = i < known.count() ? dot(Z[i], Pz) : T(i == j);
+    }
+    const Ldl<N, T> factors{S};
+    verdict.require(factors.definite(), Status::no_precision);
+    factors.solve_lower(Z);
+    InformationForm form;
+    for (int i = 0; i < known.count() && factors.definite(); ++i) form.add(Z[i], factors.pivot(i));
+    verdict.require(is_finite(form.LD.diagonal()), Status::no_precision);
+    return form;
+  }
+
+  /// P = L⁻ᵀ D⁻¹ L⁻¹, without its infinite part.
+  [[nodiscard]] Symmetric<N, T> covariance() const {
+    Symmetric<N, T> P{};
+    for (int j = 0; j < N; ++j) {
+      if (LD(j, j) > 0) P.subtract_outer(inverse_column(j) / -LD(j, j), inverse_column(j));
+    }
+    return P;
+  }
+
+  [[nodiscard]] Directions<N, T> unknown() const {
+    Directions<N, T> B;
+    for (int j = 0; j < N; ++j) {
+      if (LD(j, j) <= 0) B.add(inverse_column(j));
+    }
+    return B;
+  }
+
+  [[nodiscard]] Bits undetermined() const { return minimum(LD.diagonal()) > 0 ? 0 : unknown().states(); }
+
+  using Candidate = InformationForm;
+  void commit(const Candidate& next) { *this = next; }
+
+  /// Through the covariance, so that neither A nor Q need have an inverse.
+  [[nodiscard]] Candidate advanced(const auto& A, const auto& Q, Verdict<T>& verdict) const {
+    CovarianceForm<N, T> finite{covariance()};
+    finite.commit(finite.advanced(A, Q, verdict));
+    Directions<N, T> B;
+    B.add_image(A, unknown());
+    return from_covariance(finite.P, verdict, B);
+  }
+
+  template <bool Sparse>
+  class Update {
+   public:
+    static constexpr int width = 1;
+
+    explicit Update(const InformationForm& prior) : next_(prior) {}
+
+    Gain<Column<N, T>, T> absorb(const Column<N, T>& h, const T& r, Verdict<T>& verdict) {
+      verdict.require(is_finite(h), Status::non_finite_sensor);
+      verdict.require(r > 0, Status::no_precision);
+      return next_.add(h, r);
+    }
+
+    [[nodiscard]] static constexpr bool precision_at_risk() { return false; }
+
+    [[nodiscard]] Candidate finish(Verdict<T>& verdict) const {
+      verdict.require(is_finite(next_.LD.diagonal()), Status::non_finite_sensor);
+      return next_;
+    }
+
+   private:
+    InformationForm next_;
+  };
+
+  /// L⁻ᵀ b
+  [[nodiscard]] Column<N, T> solve_transposed(Column<N, T> b, bool exact_zeros = false) const {
+    for (int j = N - 2; j >= 0; --j) {
+      T terms = magnitude(b[j]);
+      for (int i = j + 1; i < N; ++i) {
+        b[j] -= LD(i, j) * b[i];
+        terms += magnitude(LD(i, j) * b[i]);
+      }
+      if (exact_zeros) b[j] = unless_cancelled(b[j], terms);
+    }
+    return b;
+  }
+
+  /// Column j of L⁻ᵀ.
+  [[nodiscard]] Column<N, T> inverse_column(int j) const {
+    Column<N, T> unit{};
+    unit[j] = 1;
+    return solve_transposed(unit, LD(j, j) <= 0);
+  }
+};
+
+}  // namespace detail
+
+/// An estimate that stores the precision P⁻¹. It can start from no knowledge, and cannot hold exact knowledge.
+template <int N, class Scalar = double, class Space = detail::Space<>>
+class InformationEstimate : public detail::BasicEstimate<detail::InformationForm<N, Scalar>, Space> {
+  using Base = detail::BasicEstimate<detail::InformationForm<N, Scalar>, Space>;
+
+ public:
+  template <class OtherSpace>
+  using In = InformationEstimate<N, Scalar, OtherSpace>;
+
+  using Base::Base;
+
+  /// Nothing is known.
+  InformationEstimate() : Base(detail::Parts<typename Base::Form>{}) {}
+
+  /// Y = P⁻¹, which is singular until the state is determined.
+  [[nodiscard]] Matrix<N, N, Scalar> information() const {
+    return detail::to_matrix(detail::expand(parts_of(*this).form.LD));
+  }
+
+  /// Y x
+  [[nodiscard]] Vector<N, Scalar> information_vector() const {
+    return information().lazyProduct(detail::to_vector(parts_of(*this).x));
+  }
+};
+
+template <MatrixLike State, CovarianceLike Covariance, class Space = detail::Space<>>
+InformationEstimate(State, Covariance, Space = {})
+    -> InformationEstimate<detail::size_for<State, Space>, detail::ScalarOf<State>, Space>;
+template <AnyEstimate Other>
+InformationEstimate(Other) -> InformationEstimate<Other::size, typename Other::Scalar, typename Other::Space>;
+
+}  // namespace kalman

@@ -1,0 +1,160 @@
+#pragma once
+
+#include <kalman/filters/estimate.hpp>
+
+namespace kalman {
+namespace detail {
+
+/// The last component that a row may read.
+template <int N, class T>
+constexpr int last_read(const Column<N, T>* /*row*/) {
+  return N - 1;
+}
+template <int N, class T, Bits Nonzeros, Bits Ones>
+constexpr int last_read(const SparseRow<N, T, Nonzeros, Ones>* /*row*/) {
+  return static_cast<int>(std::bit_width(Nonzeros)) - 1;
+}
+
+/// Uncertainty stored as the factors of P = L D Lᵀ, which cannot become indefinite. It is the UD form with the states
+/// in reverse, since reading the first states then touches only the first columns.
+template <int N, class T>
+struct UdForm {
+  static constexpr int size = N;
+  static constexpr int unrolled = 6;
+  using Scalar = T;
+
+  Symmetric<N, T> LD;  ///< L below the diagonal, and D on it
+
+  static UdForm from_covariance(const Symmetric<N, T>& P, Verdict<T>& /*verdict*/) { return {Ldl<N, T>{P}.packed()}; }
+
+  [[nodiscard]] Symmetric<N, T> covariance() const { return expand(LD); }
+
+  [[nodiscard]] static constexpr Bits undetermined() { return 0; }
+
+  using Candidate = UdForm;
+  KALMAN_INLINE void commit(const Candidate& next) { store(LD, next.LD); }
+
+  /// Thornton's update: P⁻ = W diag(D, D_Q) Wᵀ with W = [A L, L_Q], and Gram–Schmidt on the rows of W, in those
+  /// weights, brings that back to a triangle.
+  [[nodiscard]] KALMAN_INLINE Candidate advanced(const auto& A, const auto& Q, Verdict<T>& verdict) const {
+    const Symmetric<N, T> noise = check_definiteness(lower_triangle<N, T>(Q), faults_of_Q, verdict).packed();
+    Column<2 * N, T> W[std::size_t{N}];
+    Column<2 * N, T> weights;
+    loop<N, unrolled>(0, N, [&](int k) KALMAN_INLINE_LAMBDA {
+      weights[k] = LD(k, k);
+      weights[N + k] = noise(k, k);
+      loop<N, unrolled>(0, N, [&](int i) KALMAN_INLINE_LAMBDA {
+        W[i][k] = A.is_zero(i, k) ? -T{0} : A(i, k);
+        loop<N, unrolled>(k + 1, N, [&](int j) KALMAN_INLINE_LAMBDA {
+          if (!A.is_zero(i, j)) W[i][k] += A(i, j) * LD(j, k);
+        });
+        W[i][N + k] = i > k ? noise(i, k) : T(i == k);
+      });
+    });
+
+    Candidate next;
+    auto variances = Column<N, T>::zero();
+    loop<N, unrolled>(0, N, [&](int j) KALMAN_INLINE_LAMBDA {
+      // Row j is 0 beyond column N + j.
+      const auto weighted_dot = [&](int i) KALMAN_INLINE_LAMBDA {
+        T sums[3] = {-T{0}, -T{0}, -T{0}};
+        loop<2 * N, 2 * unrolled>(0, N + j + 1,
+                                  [&](int k) KALMAN_INLINE_LAMBDA { sums[k % 3] += W[j][k] * weights[k] * W[i][k]; });
+        return sums[0] + sums[1] + sums[2];
+      };
+      T d = weighted_dot(j);
+      T reciprocal = 1 / d;
+      if (d <= rounding<N, T> * rounding<N, T> * variances[j] + std::numeric_limits<T>::min()) [[unlikely]] {
+        d = reciprocal = 0;
+      }
+      next.LD(j, j) = d;
+      variances[j] += d;
+      loop<N, unrolled>(j + 1, N, [&](int i) KALMAN_INLINE_LAMBDA {
+        const T overlap = weighted_dot(i);
+        const T l = next.LD(i, j) = overlap * reciprocal;
+        variances[i] += l * overlap;
+        loop<2 * N, 2 * unrolled>(0, N + j + 1, [&](int k) KALMAN_INLINE_LAMBDA { W[i][k] -= l * W[j][k]; });
+      });
+    });
+    verdict.require(is_finite(variances), Status::non_finite_process);
+    return next;
+  }
+
+  template <bool Sparse>
+  class Update {
+   public:
+    static constexpr int width = 1;
+
+    KALMAN_INLINE explicit Update(const UdForm& prior) : prior_(prior), next_(prior) {}
+
+    /// Bierman's update, which builds the variance s and the gain column by column.
+    template <class Row>
+    KALMAN_INLINE Gain<Column<N, T>, T> absorb(const Row& h, const T& r, Verdict<T>& verdict) {
+      constexpr int last = last_read(static_cast<const Row*>(nullptr));
+      Symmetric<N, T>& factors = next_.LD;
+      auto Ph = Column<N, T>::zero();
+      T s = r;
+      T reciprocal = r > 0 ? 1 / r : 0;
+      loop<N, unrolled>(0, last + 1, [&](int step) KALMAN_INLINE_LAMBDA {
+        const int j = last - step;
+        T f = h[j];
+        loop<N, unrolled>(j + 1, last + 1, [&](int i) KALMAN_INLINE_LAMBDA { f += factors(i, j) * h[i]; });
+        const T v = factors(j, j) * f;
+        const T pull = f * reciprocal;
+        const T before = s;
+        s += f * v;
+        reciprocal = s > 0 ? 1 / s : 0;
+        if (s > 0) factors(j, j) *= before * reciprocal;
+        loop<N, unrolled>(j + 1, N, [&](int i) KALMAN_INLINE_LAMBDA {
+          const T l = factors(i, j);
+          if (step > 0) factors(i, j) = l - pull * Ph[i];
+          Ph[i] += v * l;
+        });
+        Ph[j] = v;
+      });
+      verdict.require(is_finite(s) && is_finite(Ph), Status::non_finite_sensor);
+      if (r <= 0) [[unlikely]] {
+        const T scale = dot(h, product(h, prior_.covariance().diagonal()));
+        verdict.require(s > rounding<N, T> * rounding<N, T> * scale, Status::singular_innovation);
+        // What rounding left of an entry that has cancelled would later pass for uncertainty.
+        for_lower<N>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+          if (i > j && magnitude(factors(i, j)) <= rounding<N, T> * magnitude(prior_.LD(i, j))) factors(i, j) = 0;
+        });
+      }
+      return {Ph * reciprocal, s, reciprocal};
+    }
+
+    [[nodiscard]] static constexpr bool precision_at_risk() { return false; }
+
+    [[nodiscard]] KALMAN_INLINE Candidate finish(Verdict<T>& verdict) const {
+      auto sums = Column<N, T>::zero();
+      for_lower<N>([&](int i, int j) KALMAN_INLINE_LAMBDA { sums[i] += next_.LD(i, j); });
+      verdict.require(is_finite(sums), Status::non_finite_sensor);
+      return next_;
+    }
+
+   private:
+    const UdForm& prior_;
+    UdForm next_;
+  };
+};
+
+}  // namespace detail
+
+/// An estimate that stores P as triangular factors (Bierman and Thornton). It keeps about twice as many digits of an
+/// ill-conditioned P as `Estimate` does, which makes it the choice for `float`.
+template <int N, class Scalar = double, class Space = detail::Space<>>
+class UdEstimate : public detail::BasicEstimate<detail::UdForm<N, Scalar>, Space> {
+ public:
+  template <class OtherSpace>
+  using In = UdEstimate<N, Scalar, OtherSpace>;
+
+  using detail::BasicEstimate<detail::UdForm<N, Scalar>, Space>::BasicEstimate;
+};
+
+template <MatrixLike State, CovarianceLike Covariance, class Space = detail::Space<>>
+UdEstimate(State, Covariance, Space = {}) -> UdEstimate<detail::size_for<State, Space>, detail::ScalarOf<State>, Space>;
+template <AnyEstimate Other>
+UdEstimate(Other) -> UdEstimate<Other::size, typename Other::Scalar, typename Other::Space>;
+
+}  // namespace kalman

@@ -1,0 +1,98 @@
+#pragma once
+
+/// Distances, intervals and ellipses under an estimate's normal distribution.
+
+#include <array>
+#include <kalman/core/indices.hpp>
+#include <kalman/fusion/fuse.hpp>
+#include <kalman/math/distributions.hpp>
+
+namespace kalman {
+
+/// How many standard deviations lie between an estimate and a point, or another, independent estimate. It is infinite
+/// if they differ in what both know exactly.
+template <AnyEstimate State, class Other = typename State::StateVector>
+Result<typename State::Scalar> mahalanobis_distance(const State& estimate, const Other& other) {
+  if constexpr (MatrixLike<Other>) {
+    return mahalanobis_distance(estimate, detail::PlainOf<State>{other, Variance{0}});
+  } else {
+    static_assert(detail::check_alike<State, Other>());
+    const auto reading =
+        detail::compare<detail::CommonEstimate<State, Other>>(detail::plain(estimate), detail::plain(other));
+    if (reading.verdict.status() == Status::contradiction)
+      return std::numeric_limits<typename State::Scalar>::infinity();
+    if (!reading.verdict.ok()) return reading.verdict.status();
+    return std::sqrt(reading.effect.nis);
+  }
+}
+
+template <class Scalar = double>
+struct Interval {
+  Scalar low;
+  Scalar high;
+};
+
+template <class Scalar = double>
+struct Ellipse {
+  Vector<2, Scalar> centre;
+  Scalar semi_major;
+  Scalar semi_minor;
+  Scalar angle;  ///< of the major axis, in radians from the first component towards the second
+
+  /// The point on its edge at the parameter t, which goes once round from 0 to 2π.
+  [[nodiscard]] Vector<2, Scalar> point(Scalar t) const {
+    const Scalar along = semi_major * std::cos(t);
+    const Scalar across = semi_minor * std::sin(t);
+    return centre + Vector<2, Scalar>{along * std::cos(angle) - across * std::sin(angle),
+                                      along * std::sin(angle) + across * std::cos(angle)};
+  }
+};
+
+namespace detail {
+
+/// The squared radius, in standard deviations, within which these components lie with that probability.
+template <class State, std::size_t Count>
+Result<typename State::Scalar> squared_radius(const State& estimate, const std::array<int, Count>& components,
+                                              double probability) {
+  if (!estimate) return estimate.status();
+  if (!distinct_indices(components, State::size)) return Status::invalid_index;
+  for (const int i : components) {
+    if (!estimate.determined(i)) return Status::undetermined;
+    if (((State::Space::quaternions * 7) & bit(State::Space::place(i))) != 0) return Status::invalid_index;
+  }
+  const Result<double> quantile = chi_square_quantile(probability, Count);
+  if (!quantile) return quantile.status();
+  return static_cast<typename State::Scalar>(*quantile);
+}
+
+}  // namespace detail
+
+/// The interval that holds component i with this probability. Components count as the rows of P do.
+template <AnyEstimate State>
+Result<Interval<typename State::Scalar>> confidence_interval(const State& estimate, double probability, int i = 0) {
+  const auto radius = detail::squared_radius(estimate, std::array{i}, probability);
+  if (!radius) return radius.status();
+  const auto centre = estimate.state()(State::Space::place(i));
+  const auto half = std::sqrt(*radius * estimate.covariance()(i, i));
+  return {{centre - half, centre + half}};
+}
+
+/// The ellipse that holds the components i and j with this probability.
+template <AnyEstimate State>
+Result<Ellipse<typename State::Scalar>> confidence_ellipse(const State& estimate, double probability, int i = 0,
+                                                           int j = 1) {
+  using T = typename State::Scalar;
+  const auto radius = detail::squared_radius(estimate, std::array{i, j}, probability);
+  if (!radius) return radius.status();
+  const auto x = estimate.state();
+  const auto P = estimate.covariance();
+  // The eigenvalues of a 2×2 matrix. The smaller comes from their product, which does not cancel as their sum would.
+  const T larger = (P(i, i) + P(j, j)) / 2 + std::hypot((P(i, i) - P(j, j)) / 2, P(i, j));
+  const T lesser = larger > 0 ? std::max(P(i, i) / larger * P(j, j) - P(i, j) / larger * P(i, j), T{0}) : 0;
+  return {{{x(State::Space::place(i)), x(State::Space::place(j))},
+           std::sqrt(*radius * larger),
+           std::sqrt(*radius * lesser),
+           std::atan2(2 * P(i, j), P(i, i) - P(j, j)) / 2}};
+}
+
+}  // namespace kalman

@@ -1,0 +1,82 @@
+#pragma once
+
+/// Covariance intersection: P⁻¹ = ω Pa⁻¹ + (1 − ω) Pb⁻¹, which is safe whatever the correlation of a and b.
+
+#include <kalman/fusion/fuse.hpp>
+
+namespace kalman {
+
+/// The size of P that the weight is chosen by. Only the determinant is the same in any units.
+enum class Minimize : std::uint8_t { trace, determinant };
+
+template <class State>
+struct Intersection {
+  State estimate;
+  typename State::Scalar weight;  ///< ω, the share of a
+};
+
+namespace detail {
+
+template <class State>
+State intersection(State a, State b, typename State::Scalar weight) {
+  if (weight <= 0 || weight >= 1) return weight <= 0 ? b : a;
+  for (auto& entry : parts_of(a).form.P.entries) entry /= weight;
+  for (auto& entry : parts_of(b).form.P.entries) entry /= 1 - weight;
+  return fused(a, b);
+}
+
+template <int N, class T>
+T size_of(const Symmetric<N, T>& P, Minimize measure) {
+  if (measure == Minimize::trace) return std::log(sum(P.diagonal()) + std::numeric_limits<T>::min());
+  // Over the directions that are not known exactly.
+  const Ldl<N, T> factors{P};
+  T logarithm = 0;
+  for (int i = 0; i < N; ++i) logarithm += std::log(factors.pivot(i) + std::numeric_limits<T>::min());
+  return logarithm;
+}
+
+}  // namespace detail
+
+/// Combines two estimates whose correlation is unknown, with the weight 0 ≤ ω ≤ 1 for a.
+template <AnyEstimate A, AnyEstimate B>
+Result<Intersection<detail::CommonEstimate<A, B>>> intersect(const A& a, const B& b, typename A::Scalar weight) {
+  static_assert(detail::check_alike<A, B>());
+  using State = detail::CommonEstimate<A, B>;
+  if (!detail::is_finite(weight) || weight < 0 || weight > 1) return Status::invalid_probability;
+  if (const auto both = fuse(a, b); !both) return both.status();
+  const State estimate = detail::intersection<State>(detail::plain(a), detail::plain(b), weight);
+  if (!estimate) return estimate.status();
+  return {{estimate, weight}};
+}
+
+/// The same with the best weight.
+template <AnyEstimate A, AnyEstimate B>
+Result<Intersection<detail::CommonEstimate<A, B>>> intersect(const A& a, const B& b,
+                                                             Minimize measure = Minimize::determinant) {
+  static_assert(detail::check_alike<A, B>());
+  using State = detail::CommonEstimate<A, B>;
+  using T = typename A::Scalar;
+  const State first = detail::plain(a);
+  const State second = detail::plain(b);
+  const auto cost = [&](T weight) {
+    const State estimate = detail::intersection(first, second, weight);
+    return detail::size_of(parts_of(estimate).form.P, measure);
+  };
+
+  // Both sizes are convex in ω, so the slope's sign finds the minimum by bisection.
+  const T step = std::cbrt(detail::epsilon<T>);
+  T low = step;
+  T high = 1 - step;
+  for (int k = 0; k < 40; ++k) {
+    const T middle = (low + high) / 2;
+    (cost(middle + step) < cost(middle - step) ? low : high) = middle;
+  }
+  // Where it makes no difference, the two count the same.
+  T best = T{1} / 2;
+  for (const T weight : {low, T{0}, T{1}}) {
+    if (cost(weight) < cost(best) - detail::rounding<A::size, T> * (1 + detail::magnitude(cost(best)))) best = weight;
+  }
+  return intersect(a, b, best);
+}
+
+}  // namespace kalman

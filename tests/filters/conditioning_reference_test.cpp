@@ -1,0 +1,32 @@
+// With -s, this prints the errors in the table of docs/numerics.md.
+#include <sstream>
+
+#include "support/reference.hpp"
+#include "support/testing.hpp"
+
+namespace {
+
+/// The largest error in P, or infinity if the step fails.
+template <template <int, class...> class Form, class Scalar>
+double worst_entry(const Row& row) {
+  const auto d = static_cast<Scalar>(row["d"]);
+  Form<3, Scalar> estimate{Vector<3, Scalar>::Zero(), Variance{1}};
+  if (!correct(estimate, LinearMeasurement{Matrix<2, 3, Scalar>{{1, 1, 1}, {1, 1, 1 + d}}, StdDev{d}}, {0, 0}))
+    return infinity;
+  const Matrix<3> errors = (estimate.covariance().template cast<double>() - row.matrix<3>("P")).cwiseAbs();
+  return errors.allFinite() ? errors.maxCoeff() : infinity;
+}
+
+}  // namespace
+
+TEST_CASE("Reference: the UD estimate survives nearly equal rows of H") {
+  for (const Row& row : read_shared("reference/ill_conditioned.csv")) {
+    std::ostringstream errors;
+    errors << row["e"] << ": float " << worst_entry<Estimate, float>(row) << ' ' << worst_entry<UdEstimate, float>(row)
+           << ' ' << worst_entry<InformationEstimate, float>(row) << ", double " << worst_entry<Estimate, double>(row)
+           << ' ' << worst_entry<UdEstimate, double>(row) << ' ' << worst_entry<InformationEstimate, double>(row);
+    INFO(errors.str());
+    if (row["e"] <= 16) CHECK(worst_entry<UdEstimate, float>(row) < 0.01);
+    if (row["e"] <= 44) CHECK(worst_entry<UdEstimate, double>(row) < 0.01);
+  }
+}

@@ -24,7 +24,7 @@ file(GLOB units CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.
 file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_executable(unit_tests ${support} ${units})
 target_include_directories(unit_tests PRIVATE .)
-target_precompile_headers(unit_tests PRIVATE <unsupported/Eigen/MatrixFunctions> <random> <ranges> support/catch.hpp)
+target_precompile_headers(unit_tests PRIVATE <unsupported/Eigen/MatrixFunctions> <deque> <functional> <random> <ranges> <variant> support/catch.hpp)
 set_source_files_properties(support/catch2_main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS -O0)
 set_source_files_properties(support/reference.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
   COMPILE_DEFINITIONS "KALMAN_SHARED_DIR=\"${KALMAN_SHARED_DIR}\";KALMAN_TESTS_DIR=\"${CMAKE_CURRENT_SOURCE_DIR}\"")

@@ -51,12 +51,15 @@ class Table {
  public:
   /// Reads a file whose header holds all of `names`, in any letter case, and skips what stands above it. Without
   /// names there is no header.
-  explicit Table(const std::string& path, const std::vector<std::string>& names = {}) : path_(path) {
+  explicit Table(const std::string& path, const std::vector<std::string>& names = {}, std::size_t max_rows = 10'000'000)
+      : path_(path) {
     const std::string text = read_text(path);
     find_layout(text, names);
-    for (Row& row : split(text, delimiter_)) {
+    for (Row& row : split(text, delimiter_, max_rows + 200)) {
       if (row.line > header_.line && row.fields != header_.fields && !is_comment(row)) rows_.push_back(std::move(row));
     }
+    if (rows_.size() > max_rows)
+      throw std::runtime_error(path + ": has more than the limit of " + std::to_string(max_rows) + " rows");
     if (rows_.empty()) throw std::runtime_error(path + ": has no rows of data");
     find_decimal_mark();
   }
@@ -70,6 +73,8 @@ class Table {
     return static_cast<std::size_t>(std::ranges::find_if(header_.fields, matches) - header_.fields.begin());
   }
 
+  [[nodiscard]] std::optional<double> parse(const std::string& text) const { return parse_number(text, decimal_mark_); }
+
   /// The number in a field, or NaN where it is empty or marked as missing.
   [[nodiscard]] double number_or_gap(const Row& row, std::size_t column) const {
     if (!header_.fields.empty() && width(row) > header_.fields.size()) {
@@ -79,7 +84,7 @@ class Table {
     for (const char* gap : {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}) {
       if (lower_case(text) == gap) return std::numeric_limits<double>::quiet_NaN();
     }
-    const std::optional<double> value = parse_number(text, decimal_mark_);
+    const std::optional<double> value = parse(text);
     if (!value) fail(row, name_of(column) + " is '" + text.substr(0, 40) + "', which is not a finite number");
     if (mark_in_doubt_ && value != parse_number(text, decimal_mark_ == '.' ? ',' : '.') &&
         (delimiter_ == ';' || text.find(',') != std::string::npos)) {

@@ -18,7 +18,15 @@
 #include <kalman/fusion/intersect.hpp>
 #include <kalman/models/constant_turn_rate.hpp>
 #include <kalman/models/direct_measurement.hpp>
+#include <kalman/models/joined.hpp>
 #include <kalman/models/kinematic.hpp>
 #include <kalman/models/linear.hpp>
 #include <kalman/models/polar_measurements.hpp>
 #include <kalman/models/random_constant.hpp>
+#include <kalman/series/calibrate.hpp>
+#include <kalman/series/diagnose.hpp>
+#include <kalman/series/expectation_maximization.hpp>
+#include <kalman/series/fit.hpp>
+#include <kalman/series/fixed_lag.hpp>
+#include <kalman/series/forecast.hpp>
+#include <kalman/series/smooth.hpp>

@@ -39,6 +39,9 @@ add_example_test(vehicle_log $<TARGET_FILE:vehicle>|${data}/vehicle-2014-03-26.c
 # These values come from the sum of the two precisions, and from the tracking index 0.1.
 add_example_test(fusion $<TARGET_FILE:fusion> "fused +x#" 9.40 9.40 "fused[^\n]*area#" 6.41 6.41)
 add_example_test(steady_state $<TARGET_FILE:steady_state> "steady gain:#" 0.3600 0.3600 "after#" 10 30)
+add_example_test(series "$<TARGET_FILE:series>|${PROJECT_SOURCE_DIR}/examples/data/nile.csv|VOLUME"
+  "log-likelihood#" -633.465 -633.465 "of the reading#" 15098.5 15098.5 "of the level#" 1469.15 1469.2
+  "ahead:#" 798.3 798.4)
 
 if(NOT KALMAN_TEST_USAGE)
   return()

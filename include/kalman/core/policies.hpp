@@ -94,6 +94,16 @@ concept HasValidate = std::same_as<detail::result::validate<Policy>, Status>;
 
 namespace detail {
 
+/// Set for the library's own templates whose `control` is constrained away when they have no input.
+template <class Process>
+inline constexpr bool may_lack_control = false;
+
+template <class Policy>
+KALMAN_INLINE Status own_check([[maybe_unused]] const Policy& policy) {
+  if constexpr (HasValidate<Policy>) return policy.validate();
+  return Status::ok;
+}
+
 /// The patterns that a policy declares, and full ones where it declares none.
 #define KALMAN_PATTERN_OF(member)                                               \
   template <class Policy, int Rows, int Cols>                                   \

@@ -72,8 +72,7 @@ consteval bool check_linear_process() {
                   HasDiscretize<Process>),
                  "a process needs a const member transition() or transition(dt) that returns A, or propagate(x, ...)")
   KALMAN_REQUIRE(MatrixLike<A>, "dt must be a parameter of all of a process's members, or of none")
-  KALMAN_REQUIRE(!named::control<Process> || HasControl<Process> ||
-                     (HasDiscretize<Process> && !MatrixLike<result::control<Process, double>>),
+  KALMAN_REQUIRE(!named::control<Process> || HasControl<Process> || may_lack_control<Process>,
                  "control has the wrong signature: it must be const, return B, and take dt just as transition does")
   KALMAN_REQUIRE(!named::noise_jacobian<Process>,
                  "noise_jacobian goes with propagate; a linear process returns W Q W' from noise")

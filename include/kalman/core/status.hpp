@@ -41,6 +41,9 @@ enum class Status : std::uint8_t {
   invalid_probability,
   invalid_index,
   no_data,
+  unequal_lengths,
+  invalid_guess,
+  invalid_period,
 };
 
 [[nodiscard]] constexpr const char* message(Status status) {
@@ -126,6 +129,12 @@ enum class Status : std::uint8_t {
       return "a probability or weight is out of range; give 0.95, and not 95, for 95 %";
     case Status::invalid_index:
       return "an index is out of range or listed twice; indices count from 0";
+    case Status::unequal_lengths:
+      return "two ranges that belong together differ in length; give one value for each";
+    case Status::invalid_guess:
+      return "the guess is not strictly inside its bounds; parameters are positive unless FitOptions say otherwise";
+    case Status::invalid_period:
+      return "a season's period is shorter than two steps per harmonic; use fewer harmonics";
     case Status::no_data:
       return "there are too few values to work on; give more";
   }

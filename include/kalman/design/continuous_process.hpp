@@ -102,6 +102,9 @@ class ContinuousProcess {
   Scalar growth_;
 };
 
+template <int N, class Scalar>
+inline constexpr bool detail::may_lack_control<ContinuousProcess<N, 0, Scalar>> = true;
+
 template <MatrixLike A, MatrixLike Q>
 ContinuousProcess(A, Q) -> ContinuousProcess<detail::usable(detail::rows_of<A>), 0, detail::ScalarOf<A>>;
 template <MatrixLike A, MatrixLike B, MatrixLike Q>

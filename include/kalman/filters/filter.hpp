@@ -106,6 +106,15 @@ class Filter {
   Outcome set_process(const Process& process) { return replace(process_, record_.process, process, faults_of_Q); }
   Outcome set_sensor(const Sensor& sensor) { return replace(sensor_, record_.sensor, sensor, faults_of_R); }
 
+  // For the library's wrappers.
+  friend const Method& method_of(const Filter& filter) { return filter.method_; }
+  /// Whether its parts are valid now, whatever has failed before.
+  friend Status fitness_of(const Filter& filter) {
+    Record record;
+    filter.note_parts(record);
+    return record.first_failure;
+  }
+
   // These only say why a value of another type does not fit.
   template <class Other>
     requires(!std::convertible_to<Other, EstimateType>)
@@ -142,7 +151,12 @@ class Filter {
 
   void clear_record(Status process, Status sensor) {
     record_ = {.process = process, .sensor = sensor};
-    for (const Status status : {process, sensor, estimate_.status(), method_.status()}) record_.note(status);
+    note_parts(record_);
+  }
+
+  void note_parts(Record& record) const {
+    for (const Status status : {record_.process, record_.sensor, estimate_.status(), method_.status()})
+      record.note(status);
   }
 
   template <class Policy>

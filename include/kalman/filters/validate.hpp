@@ -16,12 +16,6 @@ bool all_finite(const Value& value) {
   return true;
 }
 
-template <class Policy>
-KALMAN_INLINE Status own_check([[maybe_unused]] const Policy& policy) {
-  if constexpr (HasValidate<Policy>) return policy.validate();
-  return Status::ok;
-}
-
 /// The policy's own check, then those of its constant matrices.
 template <class Scalar, class Policy>
 Status validate(const Policy& policy, Faults faults) {

@@ -1,0 +1,137 @@
+#pragma once
+
+#include <algorithm>
+#include <kalman/math/space.hpp>
+#include <kalman/models/structural.hpp>
+
+namespace kalman {
+
+/// Two linear processes side by side, which do not affect each other. The state is the first's and then the second's,
+/// and so is u. It takes `dt` if either does.
+template <class First, class Second>
+class Joined {
+  static_assert(LinearProcessPolicy<First> && LinearProcessPolicy<Second>, "kalman: join takes only linear processes");
+  using Scalar = detail::ProcessScalar<First>;
+  static_assert(std::same_as<Scalar, detail::ProcessScalar<Second>>,
+                "kalman: mixed scalar types: joined processes must all be float or all be double");
+
+  template <class Process>
+  static constexpr int states = detail::rows_of<typename detail::MatricesOf<Process>::A>;
+  template <class Process>
+  static constexpr int controls = detail::cols_of<typename detail::MatricesOf<Process>::B>;
+  static constexpr int split = states<First>;
+  static constexpr int N = split + states<Second>;
+  static constexpr int U = controls<First> + controls<Second>;
+  static constexpr int time_arguments = TimedProcess<First> || TimedProcess<Second> ? 1 : 0;
+  static_assert(N <= max_size, "kalman: too large: the limit is 64 states");
+
+  static consteval Pattern<N> side_by_side(const auto& first, const auto& second) {
+    return Pattern<N>{[&](int i, int j) {
+      return (i < split) != (j < split) ? Entry::zero : i < split ? first(i, j) : second(i - split, j - split);
+    }};
+  }
+
+ public:
+  static constexpr Pattern<N> transition_pattern =
+      side_by_side(detail::transition_pattern_of<First, split, split>(),
+                   detail::transition_pattern_of<Second, N - split, N - split>());
+  static constexpr Pattern<N> noise_pattern = side_by_side(detail::noise_pattern_of<First, split, split>(),
+                                                           detail::noise_pattern_of<Second, N - split, N - split>());
+  static constexpr auto loading_pattern = [] {
+    if constexpr (SeriesPart<First> && SeriesPart<Second>) {
+      return Pattern<1, N>{
+          [](int, int j) { return j < split ? First::loading_pattern(0, j) : Second::loading_pattern(0, j - split); }};
+    } else {
+      return Pattern<1, N>::full();
+    }
+  }();
+  static constexpr auto angles = [] {
+    constexpr detail::Bits set = detail::angles_of<First>() | (detail::angles_of<Second>() << split);
+    std::array<int, std::size_t{std::popcount(set)}> indices{};
+    for (detail::Bits rest = set; int& index : indices) {
+      index = std::countr_zero(rest);
+      rest &= rest - 1;
+    }
+    return indices;
+  }();
+
+  Joined(const First& first, const Second& second) : first_(first), second_(second) {}
+
+  template <std::floating_point... Dt>
+    requires(sizeof...(Dt) == time_arguments)
+  [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> transition(Dt... dt) const {
+    return blocks<N, split>([](const auto& part, auto... time)
+                                KALMAN_INLINE_LAMBDA { return detail::evaluated<Scalar>(part.transition(time...)); },
+                            dt...);
+  }
+
+  template <std::floating_point... Dt>
+    requires(sizeof...(Dt) == time_arguments)
+  [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> noise(Dt... dt) const {
+    return blocks<N, split>([](const auto& part, auto... time)
+                                KALMAN_INLINE_LAMBDA { return detail::evaluated<Scalar>(part.noise(time...)); },
+                            dt...);
+  }
+
+  template <std::floating_point... Dt>
+    requires(sizeof...(Dt) == time_arguments && U > 0)
+  [[nodiscard]] Matrix<N, U, Scalar> control(Dt... dt) const {
+    const auto of = [](const auto& part, auto... time) {
+      if constexpr (requires { part.control(time...); }) {
+        return detail::evaluated<Scalar>(part.control(time...));
+      } else {
+        return [](int, int) { return Scalar{0}; };
+      }
+    };
+    return blocks<U, controls<First>>(of, dt...);
+  }
+
+  [[nodiscard]] Matrix<1, N, Scalar> loading() const
+    requires(SeriesPart<First> && SeriesPart<Second>)
+  {
+    return detail::tabulate<1, N, Scalar>(
+        [&](int, int j) { return j < split ? first_.loading()(j) : second_.loading()(j - split); });
+  }
+
+  [[nodiscard]] Status validate() const {
+    return detail::own_check(first_) != Status::ok ? detail::own_check(first_) : detail::own_check(second_);
+  }
+
+ private:
+  /// What `of` gives for each process, as blocks along the diagonal. The first has `Width` columns.
+  template <int Cols, int Width>
+  KALMAN_INLINE Matrix<N, Cols, Scalar> blocks(const auto& of, auto... dt) const {
+    const auto block = [&]<class Process>(const Process& process) KALMAN_INLINE_LAMBDA {
+      if constexpr (HasDiscretize<Process>) {
+        return of(process.discretize(static_cast<Scalar>(dt)...));
+      } else if constexpr (TimedProcess<Process>) {
+        return of(process, static_cast<Scalar>(dt)...);
+      } else {
+        return of(process);
+      }
+    };
+    const auto first = block(first_);
+    const auto second = block(second_);
+    return detail::tabulate<N, Cols, Scalar>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+      return (i < split) != (j < Width) ? Scalar{0} : i < split ? first(i, j) : second(i - split, j - Width);
+    });
+  }
+
+  First first_;
+  Second second_;
+};
+
+template <class First, class Second>
+inline constexpr bool detail::may_lack_control<Joined<First, Second>> = true;
+
+/// Any number of linear processes side by side in one state.
+template <class First, class Second, class... Rest>
+auto join(const First& first, const Second& second, const Rest&... rest) {
+  if constexpr (sizeof...(Rest) == 0) {
+    return Joined<First, Second>{first, second};
+  } else {
+    return join(Joined<First, Second>{first, second}, rest...);
+  }
+}
+
+}  // namespace kalman

@@ -1,0 +1,118 @@
+#pragma once
+
+#include <array>
+#include <cstdio>
+#include <kalman/series/forecast.hpp>
+#include <kalman/series/statistics.hpp>
+
+namespace kalman {
+
+struct DiagnoseOptions {
+  double probability = 0.99;  ///< with which a right model passes each test
+  int lags = 10;              ///< of the whiteness test; fewer are used on a short series
+};
+
+/// What the innovations say of a filter. The tests of a component of its own sensor fail with
+/// `Status::no_data` if it was seldom read.
+struct Diagnostics {
+  struct Component {
+    Result<TestResult> whiteness;
+    Result<TestResult> normality;
+  };
+
+  Consistency nis;
+  std::vector<Component> components;
+  bool white;
+  bool normal;
+  std::string summary;  ///< all of it in words, a line for each test
+};
+
+namespace detail {
+
+/// Stands in for a filter, and collects the innovations that it could predict.
+template <class Filter>
+struct InnovationLog {
+  static constexpr int M = own_reading_size<Filter>;
+
+  Filter filter;
+  std::array<std::vector<double>, std::size_t{M}> standardized{};
+  double nis = 0;
+  int degrees = 0;
+
+  friend Status fitness_of(const InnovationLog& log) { return fitness_of(log.filter); }
+  Outcome predict(const auto&... arguments) { return filter.predict(arguments...); }
+
+  auto correct(const auto& z, const Mask<M>& mask) {
+    const auto expected = filter.predict_measurement();
+    const auto step = counted(expected, filter.correct(z, mask));
+    for (int i = 0; i < M && expected && step; ++i) {
+      if (mask[i])
+        standardized[static_cast<std::size_t>(i)].push_back(
+            static_cast<double>(step.innovation()(i) / std::sqrt(expected.covariance()(i, i))));
+    }
+    return step;
+  }
+
+  auto correct(const auto& sensor, const auto& z, const auto& mask) {
+    const auto expected = filter.predict_measurement(sensor);
+    return counted(expected, filter.correct(sensor, z, mask));
+  }
+
+  auto counted(const Outcome& expected, const auto& step) {
+    if (expected && step) {
+      nis += static_cast<double>(step.nis());
+      degrees += step.components();
+    }
+    return step;
+  }
+};
+
+template <class... Values>
+void append(std::string& text, const char* format, Values... values) {
+  std::array<char, 256> line{};
+  std::snprintf(line.data(), line.size(), format, values...);
+  text += line.data();
+}
+
+}  // namespace detail
+
+/// Runs the filter over the readings, and tests that its innovations have the size that it claims, and are white and
+/// normal. Readings from before the state is determined do not count. `DiagnoseOptions` may follow the readings.
+template <AnyFilter Filter>
+SeriesResult<Diagnostics> diagnose(const Filter& filter, const Series auto& readings,
+                                   const detail::SeriesOption<DiagnoseOptions> auto&... options) {
+  const DiagnoseOptions limits = detail::option_or(DiagnoseOptions{}, options...);
+  detail::InnovationLog<Filter> log{filter};
+  const auto run = detail::run(
+      log, readings, [](const auto& /*step*/) {}, options...);
+  if (!run) return SeriesResult<Diagnostics>::failed(run);
+  const Result<Consistency> nis = consistency(log.nis, log.degrees, limits.probability);
+  if (!nis) return nis.status();
+
+  Diagnostics result{*nis, {}, true, true, {}};
+  detail::append(result.summary, "The filter is %s (NIS per component %.3g, expected %.3g to %.3g).\n", nis->message(),
+                 nis->ratio, nis->bounds.low, nis->bounds.high);
+  for (const std::vector<double>& values : log.standardized) {
+    const std::string subject =
+        log.M == 1 ? "The innovations" : "The innovations of component " + std::to_string(result.components.size());
+    const auto judge = [&](const Result<TestResult>& test, const char* name, const char* good, const char* bad) {
+      const bool passed = !test || test->p_value >= 1 - limits.probability;
+      if (test) {
+        detail::append(result.summary, "%s are %s (%s p = %.2g).\n", subject.c_str(), passed ? good : bad, name,
+                       test->p_value);
+      } else {
+        detail::append(result.summary, "%s are too few for the %s test.\n", subject.c_str(), name);
+      }
+      return passed;
+    };
+    const auto& tests = result.components.emplace_back(Diagnostics::Component{
+        ljung_box(values, std::min(limits.lags, static_cast<int>(values.size() / 4))), jarque_bera(values)});
+    result.white &= judge(tests.whiteness, "Ljung-Box", "white",
+                          "correlated: the model misses some dynamics, or Q and R are out of balance");
+    result.normal &=
+        judge(tests.normality, "Jarque-Bera", "normal", "not normal: look for outliers, or for noise that changes");
+  }
+  return result;
+}
+
+}  // namespace kalman

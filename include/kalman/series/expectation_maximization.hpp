@@ -1,0 +1,139 @@
+#pragma once
+
+#include <kalman/filters/kalman_filter.hpp>
+#include <kalman/series/forecast.hpp>
+#include <kalman/series/smooth.hpp>
+
+namespace kalman {
+
+struct EmOptions {
+  int iterations = 500;
+  /// It stops when an iteration gains less log-likelihood than this. With 0 it runs all iterations.
+  double tolerance = 1e-5;
+};
+
+template <int N, int M, class Scalar = double>
+struct NoiseFit {
+  Matrix<N, N, Scalar> Q;
+  Matrix<M, M, Scalar> R;
+  double log_likelihood;  ///< under this Q and R
+  bool converged;         ///< false if it stopped at the cap
+  int iterations;
+};
+
+namespace detail {
+
+/// A linear policy with another noise.
+template <class Policy, int Size, class T>
+struct WithNoise {
+  static constexpr auto angles = [] {
+    if constexpr (HasAngles<Policy>) {
+      return Policy::angles;
+    } else {
+      return std::array<int, 0>{};
+    }
+  }();
+
+  Policy policy;
+  Matrix<Size, Size, T> covariance;
+
+  template <class P = Policy>
+  auto transition(auto... dt) const -> decltype(std::declval<const P&>().transition(dt...)) {
+    return policy.transition(dt...);
+  }
+  template <class P = Policy>
+  auto control(auto... dt) const -> decltype(std::declval<const P&>().control(dt...)) {
+    return policy.control(dt...);
+  }
+  template <class P = Policy>
+  auto observation() const -> decltype(std::declval<const P&>().observation()) {
+    return policy.observation();
+  }
+  const Matrix<Size, Size, T>& noise() const { return covariance; }
+};
+
+template <class Policy, int Size, class T>
+inline constexpr bool may_lack_control<WithNoise<Policy, Size, T>> = true;
+
+/// The expected v vᵀ of a reading's noise, given that for its `present` components. The others follow them through R.
+template <int M, class T>
+Matrix<M, M, T> completed(const Matrix<M, M, T>& moments, Bits present, const Matrix<M, M, T>& R) {
+  if (present == first_bits(M)) return moments;
+  Verdict<T> verdict;
+  Rehearsal<M, M, T> step;
+  const auto seen = dense(tabulate<M, M, T>([&](int i, int j) { return T(i == j && has(present, i)); }));
+  const auto rest = step.run(CovarianceForm<M, T>{lower_triangle<M, T>(R)}, seen, dense(Matrix<M, M, T>::Zero().eval()),
+                             Redundant::skip, verdict);
+  return to_matrix(congruence(dense(step.gain()), lower_triangle<M, T>(moments)) + dense(to_matrix(rest.P)));
+}
+
+}  // namespace detail
+
+/// Finds a full Q and R for a linear filter by expectation maximization, starting from its own. Each iteration makes
+/// the readings more likely. A `Start` and `EmOptions` may follow the readings.
+template <AnyFilter Filter, Series Rows>
+SeriesResult<NoiseFit<Filter::EstimateType::size, detail::own_reading_size<Filter>, typename Filter::Scalar>>
+expectation_maximization(const Filter& filter, const Rows& readings,
+                         const detail::SeriesOption<EmOptions> auto&... options) {
+  using namespace detail;
+  using T = typename Filter::Scalar;
+  using State = typename Filter::EstimateType;
+  using Process = std::remove_cvref_t<decltype(filter.process())>;
+  using Sensor = SensorOf<Filter>;
+  constexpr int N = State::size;
+  constexpr int M = own_reading_size<Filter>;
+  static_assert(
+      !named::propagate<Process> && !named::measure<Sensor> && !TimedProcess<Process> &&
+          !requires(std::ranges::range_value_t<Rows> row) { row.sensor; },
+      "kalman: expectation_maximization finds one Q and one R, for one linear sensor and a linear process without dt; "
+      "use fit otherwise");
+  using Outcomes = SeriesResult<NoiseFit<N, M, T>>;
+  if (const Status status = fitness_of(filter); status != Status::ok) return status;
+  const EmOptions limits = option_or(EmOptions{}, options...);
+  const auto H = dense(evaluated<T>(filter.sensor().observation()));
+  NoiseFit<N, M, T> result{evaluated<T>(filter.process().noise()), evaluated<T>(filter.sensor().noise()), 0, false, 0};
+
+  for (;; ++result.iterations) {
+    Recorder recorder{KalmanFilter{WithNoise<Process, N, T>{filter.process(), result.Q},
+                                   WithNoise<Sensor, M, T>{filter.sensor(), result.R}, filter.estimate()}};
+    double total = 0;
+    const auto run = detail::run(
+        recorder, readings, [&](const auto& step) { total += static_cast<double>(step.log_likelihood()); }, options...);
+    if (!run) return Outcomes::failed(run);
+    if (run->components == 0 || recorder.steps() == 0) return Status::no_data;
+    result.converged = result.iterations > 0 && magnitude(total - result.log_likelihood) < limits.tolerance;
+    result.log_likelihood = total;
+    if (result.converged || result.iterations >= limits.iterations) return result;
+
+    // Q and R become the mean of the expected w wᵀ and v vᵀ.
+    Matrix<N, N, T> Q = Matrix<N, N, T>::Zero();
+    std::vector<typename decltype(recorder)::Smoothed> smoothed;
+    const auto first =
+        walk_back(recorder, recorder.steps(), [&](std::size_t, const auto& step, const auto& after, const auto& back) {
+          smoothed.push_back(after);
+          const auto A = dense(step.A);
+          const auto w = to_vector(State::Space::minus(parts_of(after).x, step.predicted) -
+                                   A * State::Space::minus(parts_of(back.smoothed).x, parts_of(step.filtered).x));
+          const auto kept = dense((Matrix<N, N, T>::Identity() - step.A.lazyProduct(back.gain)).eval());
+          Q += w.lazyProduct(w.transpose()) + to_matrix(congruence(kept, parts_of(after).form.covariance())) +
+               to_matrix(congruence(A, back.rest));
+        });
+    if (!first) return first.status();
+    if (recorder.steps() < run->rows) smoothed.push_back(first);
+
+    Matrix<M, M, T> R = Matrix<M, M, T>::Zero();
+    for (auto estimate = smoothed.rbegin(); const auto& row : readings) {
+      if (!estimate->determined()) return Status::undetermined;
+      const auto& parts = parts_of(*estimate++);
+      const Bits present = bits_of(Mask<M>::not_nan(reading_of(row)));
+      const auto v =
+          to_vector(only(present, ReadingSpace<Sensor, State>::minus(to_column<T>(reading_of(row)), H * parts.x)));
+      R += completed<M, T>(v.lazyProduct(v.transpose()) + to_matrix(congruence(H, parts.form.covariance())), present,
+                           result.R);
+    }
+    result.Q = Q / static_cast<T>(recorder.steps());
+    result.R = R / static_cast<T>(run->rows);
+  }
+}
+
+}  // namespace kalman

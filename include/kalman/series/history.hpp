@@ -1,0 +1,138 @@
+#pragma once
+
+/// What a smoother keeps of each step, and the step back through it.
+
+#include <kalman/filters/diffuse_estimate.hpp>
+#include <kalman/filters/rehearsal.hpp>
+#include <kalman/series/rows.hpp>
+
+namespace kalman::detail {
+
+template <class State>
+concept MayBeUndetermined = requires(const typename State::Form& form) { form.unknown(); };
+
+/// The type of smoothed and forecast estimates: the plain one, unless a state may be undetermined.
+template <class State>
+using SmoothedOf =
+    std::conditional_t<MayBeUndetermined<State>,
+                       DiffuseEstimate<State::size, typename State::Scalar, typename State::Space>, PlainOf<State>>;
+
+template <class State>
+SmoothedOf<State> for_smoothing(const State& estimate) {
+  const auto& parts = parts_of(estimate);
+  Parts<typename SmoothedOf<State>::Form, State::stored> result{parts.x, {}, parts.status};
+  if constexpr (MayBeUndetermined<State>) {
+    result.form = {{parts.form.covariance()}, parts.form.unknown()};
+  } else {
+    result.form = {parts.form.covariance()};
+  }
+  return SmoothedOf<State>{result};
+}
+
+/// One predict, as the filter's method made it linear.
+template <class Smoothed>
+struct Transition {
+  using T = typename Smoothed::Scalar;
+  static constexpr int N = Smoothed::size;
+
+  Smoothed filtered;  ///< before it
+  Column<Smoothed::stored, T> predicted;
+  Matrix<N, N, T> A;
+  Symmetric<N, T> Q;
+
+  struct Back {
+    Smoothed smoothed;
+    Matrix<N, N, T> gain;
+    Symmetric<N, T> rest;  ///< the covariance that would be left if the next state were known exactly
+  };
+
+  /// The Rauch–Tung–Striebel step. The next state is a reading of this one, through A and with the noise Q, so the
+  /// correct step gives the smoother's gain C. No inverse of P⁻ is needed, and so it may be singular.
+  [[nodiscard]] Back back_from(const Smoothed& next) const {
+    const auto& later = parts_of(next);
+    Verdict<T> verdict;
+    verdict.require(later.status);
+    Rehearsal<N, N, T> step;
+    auto form = step.run(parts_of(filtered).form, dense(A), dense(to_matrix(Q)), Redundant::skip, verdict);
+    const auto C = dense(step.gain());
+    const Symmetric<N, T> rest = form.covariance();
+
+    // x = x_filtered + C (x_next − x⁻), and P = P_rest + C P_next Cᵀ
+    const auto x = Smoothed::Space::plus(parts_of(filtered).x, C * Smoothed::Space::minus(later.x, predicted));
+    Symmetric<N, T> P = congruence(C, later.form.covariance()) + dense(to_matrix(rest));
+    if (minimum(P.diagonal()) < 0) clear_residue(P, Column<N, T>{});
+    verdict.require(is_finite(x) && is_finite(P.diagonal()), Status::non_finite_process);
+    if constexpr (MayBeUndetermined<Smoothed>) {
+      form.finite.P = P;
+      form.B.add_image(C, later.form.B);
+    } else {
+      form.P = P;
+    }
+    return {Smoothed{Parts<typename Smoothed::Form, Smoothed::stored>{x, form, verdict.status()}}, C.values, rest};
+  }
+};
+
+/// A filter that notes each of its predicts in a `Store`.
+template <class Filter, class Store>
+class History {
+ public:
+  using Smoothed = SmoothedOf<typename Filter::EstimateType>;
+
+  explicit History(const Filter& filter) : filter_(filter) {}
+
+  /// As the filter's. A predict that fails is not noted.
+  template <class... Arguments>
+  Outcome predict(const Arguments&... arguments) {
+    const auto before = filter_.estimate();
+    const Outcome step = filter_.predict(arguments...);
+    if (!step) return step;
+    using T = typename Filter::Scalar;
+    constexpr int N = Smoothed::size;
+    Verdict<T> verdict;
+    const auto note = [&](const auto& /*x*/, const auto& A, const auto& Q) {
+      store_.push_back({for_smoothing(before), parts_of(filter_.estimate()).x, A.values, lower_triangle<N, T>(Q)});
+    };
+    project(method_of(filter_), filter_.process(), before, inputs_from<T>(NoInputs{}, arguments...), verdict, note);
+    return step;
+  }
+
+  /// As the filter's, with any sensor.
+  template <
+      class First = Vector<size_of_reading<std::remove_cvref_t<decltype(std::declval<Filter>().sensor())>, Smoothed>,
+                           typename Filter::Scalar>,
+      class... Rest>
+  auto correct(const First& first, const Rest&... rest) {
+    return filter_.correct(first, rest...);
+  }
+
+  Outcome set_process(const auto& process) { return filter_.set_process(process); }
+  Outcome set_sensor(const auto& sensor) { return filter_.set_sensor(sensor); }
+
+  /// For its state, covariance and health.
+  [[nodiscard]] const Filter& filter() const { return filter_; }
+
+  friend Status fitness_of(const History& history) { return fitness_of(history.filter_); }
+
+  /// Walks back through the last `steps` predicts, and shows `visit` each with the estimate after it and its result.
+  friend Smoothed walk_back(const History& history, std::size_t steps, const auto& visit) {
+    Smoothed estimate = for_smoothing(history.filter_.estimate());
+    for (std::size_t k = history.store_.size(); k-- > history.store_.size() - steps && estimate;) {
+      const auto back = history.store_[k].back_from(estimate);
+      visit(k, history.store_[k], estimate, back);
+      estimate = back.smoothed;
+    }
+    return estimate;
+  }
+
+  /// How many predicts it has noted.
+  [[nodiscard]] std::size_t steps() const { return store_.size(); }
+
+ protected:
+  Filter filter_;
+  Store store_;
+};
+
+template <class Filter>
+using TransitionOf = Transition<SmoothedOf<typename Filter::EstimateType>>;
+
+}  // namespace kalman::detail

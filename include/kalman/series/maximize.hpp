@@ -1,0 +1,243 @@
+#pragma once
+
+/// Finds the maximum of a log-likelihood over parameters with bounds, from a guess that may be far off.
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <kalman/math/scalar.hpp>
+#include <limits>
+#include <utility>
+#include <vector>
+
+namespace kalman::detail {
+
+/// A parameter as a function of a coordinate t without bounds. Next to a bound t is the logarithm of the distance, so
+/// that neither units nor factors of 1000 matter; the bound itself is at t = ∓`far`.
+template <class T>
+struct Coordinate {
+  static constexpr T far = 1e4;
+
+  T lower;
+  T upper;
+
+  [[nodiscard]] bool bounded() const { return is_finite(lower) || is_finite(upper); }
+  [[nodiscard]] bool on_bound(T t) const { return bounded() && magnitude(t) >= far; }
+
+  /// Whether a move from t in this direction approaches the nearer bound.
+  [[nodiscard]] bool nears_bound(T t, T sign) const {
+    return is_finite(sign < 0 ? lower : upper) && (!is_finite(sign < 0 ? upper : lower) || sign * t > 0);
+  }
+
+  [[nodiscard]] T value(T t) const {
+    if (is_finite(lower) && is_finite(upper)) return t >= far ? upper : lower + (upper - lower) / (1 + std::exp(-t));
+    return is_finite(lower) ? lower + std::exp(t) : is_finite(upper) ? upper - std::exp(-t) : t;
+  }
+  [[nodiscard]] T of(T value) const {
+    return bounded()
+               ? (is_finite(lower) ? std::log(value - lower) : 0) - (is_finite(upper) ? std::log(upper - value) : 0)
+               : value;
+  }
+  /// d value / dt
+  [[nodiscard]] T slope(T t) const { return bounded() ? 1 / (1 / (value(t) - lower) + 1 / (upper - value(t))) : 1; }
+};
+
+/// Alternates a coarse scan, which crosses the plateaus near bounds, with Newton steps on differences.
+template <class T>
+class Maximizer {
+ public:
+  using Point = Eigen::Matrix<T, Eigen::Dynamic, 1>;
+  using Square = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
+  static constexpr T impossible = -std::numeric_limits<T>::max();
+
+  /// The objective gives `impossible` where it fails, and has the relative precision `resolution`.
+  Maximizer(std::function<T(const Point&)> objective, std::vector<Coordinate<T>> coordinates, const Point& guess,
+            T resolution)
+      : objective_(std::move(objective)),
+        coordinates_(std::move(coordinates)),
+        t_(guess),
+        steps_(guess),
+        resolution_(resolution) {
+    for (int i = 0; i < size(); ++i) {
+      t_(i) = coordinate(i).of(guess(i));
+      steps_(i) = (coordinate(i).bounded() || guess(i) == 0 ? 1 : magnitude(guess(i))) / 1000;
+    }
+    inside_ = t_;
+    best_ = evaluate(t_);
+  }
+
+  enum class Progress : std::uint8_t { moved, converged, stuck };
+
+  Progress iterate() {
+    if (std::exchange(unscanned_, false) && scan()) return Progress::moved;
+    const Progress progress = newton();
+    return progress != Progress::moved && scan() ? Progress::moved : progress;
+  }
+
+  [[nodiscard]] T best() const { return best_; }
+  [[nodiscard]] int evaluations() const { return evaluations_; }
+  [[nodiscard]] Point parameters() const { return values(t_); }
+  [[nodiscard]] bool on_bound(int i) const { return coordinate(i).on_bound(t_(i)); }
+
+  /// From the curvature at the last Newton step: NaN on a bound, and infinite where it does not pin a parameter down.
+  [[nodiscard]] T standard_error(int i) const {
+    if (on_bound(i) || curvature_.size() == 0) return std::numeric_limits<T>::quiet_NaN();
+    // Rounding in the differences can pass for about this much curvature, so a ridge shows as a variance that halves.
+    const auto variance = [&](T floor) {
+      const Eigen::LLT<Square> factors{curvature_ + floor * Square::Identity(size(), size())};
+      return factors.info() == Eigen::Success ? factors.solve(Point::Unit(size(), i))(i) : impossible;
+    };
+    const T floor = std::max(8 * noise(), target() / 10000);
+    if (!(variance(2 * floor) > T(0.7) * variance(floor)) || variance(floor) < 0)
+      return std::numeric_limits<T>::infinity();
+    return coordinate(i).slope(t_(i)) * steps_(i) * std::sqrt(std::max(variance(0), variance(floor)));
+  }
+
+ private:
+  [[nodiscard]] int size() const { return static_cast<int>(t_.size()); }
+  [[nodiscard]] const Coordinate<T>& coordinate(int i) const { return coordinates_[static_cast<std::size_t>(i)]; }
+  [[nodiscard]] T noise() const { return resolution_ * (magnitude(best_) + 100); }
+  /// The second difference that the steps aim for: a few thousandths of a standard error, squared.
+  [[nodiscard]] T target() const { return std::max(T(1e-5), 1000 * noise()); }
+
+  [[nodiscard]] Point values(Point t) const {
+    for (int i = 0; i < size(); ++i) t(i) = coordinate(i).value(t(i));
+    return t;
+  }
+
+  T evaluate(const Point& t) {
+    ++evaluations_;
+    const T value = objective_(values(t));
+    return is_finite(value) ? value : impossible;
+  }
+
+  /// Moves to t if its value beats the best by more than `margin`.
+  bool offer(const Point& t, T value, T margin) {
+    if (!(value > best_ + margin)) return false;
+    t_ = t;
+    best_ = value;
+    for (int i = 0; i < size(); ++i) inside_(i) = on_bound(i) ? inside_(i) : t(i);
+    return true;
+  }
+
+  /// Walks on from t by factors of 10, for as long as that does no real harm. Towards a bound the objective levels
+  /// off, so there it stops once that has happened.
+  bool walk(Point t, const Point& direction, bool towards_bound) {
+    bool moved = false;
+    T last = best_;
+    for (int k = 0; k < 40 && last > best_ - 1; ++k) {
+      t += std::log(T{10}) * direction;
+      const T value = evaluate(t);
+      moved |= offer(t, value, target() / 10);
+      if (towards_bound && magnitude(value - last) < target() / 10) break;
+      last = value;
+    }
+    return moved;
+  }
+
+  /// Tries all bounded parameters together, as a change of units would ask, and then each alone.
+  bool scan() {
+    Point together = Point::Zero(size());
+    for (int i = 0; i < size(); ++i) together(i) = coordinate(i).bounded() && !on_bound(i);
+    bool moved = false;
+    for (int i = together.sum() > 1 ? -1 : 0; i < size(); ++i) {
+      if (i >= 0 && !coordinate(i).bounded()) continue;
+      for (const T sign : {T{1}, T{-1}}) {
+        const Point direction = sign * (i < 0 ? together : Point{Point::Unit(size(), i)});
+        Point start = t_;
+        if (i >= 0 && on_bound(i)) start(i) = inside_(i) - direction(i) * std::log(T{10});
+        moved |= walk(start, direction, i >= 0 && coordinate(i).nears_bound(start(i), sign));
+      }
+    }
+    unscanned_ = moved;
+    return moved;
+  }
+
+  /// Fits step i to the curvature, and returns the values to either side.
+  std::pair<T, T> probe(int i) {
+    for (int attempt = 0;; ++attempt) {
+      const Point step = steps_(i) * Point::Unit(size(), i);
+      const std::pair sides{evaluate(t_ + step), evaluate(t_ - step)};
+      const bool possible = std::min(sides.first, sides.second) > impossible;
+      const T bend = possible ? magnitude(2 * best_ - sides.first - sides.second) : 1e6 * target();
+      const T wanted =
+          std::min(steps_(i) * std::sqrt(target() / (bend + noise())), coordinate(i).bounded() ? T(0.1) : -impossible);
+      if (attempt == 8 || (possible && wanted < 4 * steps_(i) && 4 * wanted > steps_(i))) return sides;
+      steps_(i) = wanted;
+    }
+  }
+
+  /// The gradient and the negative Hessian, in units of the steps. False if the objective fails close by.
+  bool differentiate(Point& gradient) {
+    gradient = Point::Zero(size());
+    curvature_ = target() * Square::Identity(size(), size());
+    for (int i = 0; i < size(); ++i) {
+      if (on_bound(i)) continue;
+      const auto [ahead, behind] = probe(i);
+      gradient(i) = (ahead - behind) / 2;
+      curvature_(i, i) = 2 * best_ - ahead - behind;
+      for (int j = 0; j < i; ++j) {
+        if (on_bound(j)) continue;
+        const Point step = steps_(i) * Point::Unit(size(), i) + steps_(j) * Point::Unit(size(), j);
+        const T bend = 2 * best_ - evaluate(t_ + step) - evaluate(t_ - step);
+        curvature_(i, j) = curvature_(j, i) = (bend - curvature_(i, i) - curvature_(j, j)) / 2;
+      }
+    }
+    return is_finite(curvature_.sum()) && curvature_.cwiseAbs().maxCoeff() < -impossible / 8;
+  }
+
+  Progress newton() {
+    Point gradient;
+    if (!differentiate(gradient)) return Progress::stuck;
+    // Levenberg's damping grows until the step is possible, short enough and an improvement.
+    T promised = -1;
+    for (int k = 0; k < 24; ++k) {
+      const T damping = noise() * std::pow(T{8}, static_cast<T>(k));
+      const Eigen::LLT<Square> factors{curvature_ + damping * Square::Identity(size(), size())};
+      if (factors.info() != Eigen::Success) continue;
+      const Point scaled = factors.solve(gradient);
+      if (promised < 0) promised = gradient.dot(scaled) / 2;
+      Point step = scaled.cwiseProduct(steps_);
+      T longest = 3;
+      for (int i = 0; i < size(); ++i)
+        longest = coordinate(i).bounded() ? std::max(longest, magnitude(step(i))) : longest;
+      step *= 3 / longest;
+
+      const bool improved = offer(t_ + step, evaluate(t_ + step), 0);
+      const bool settled = promised < std::max(T(1e-8), 10 * noise());
+      if (!improved && !settled) continue;
+      return reach_bounds(step, settled) || !settled ? Progress::moved : Progress::converged;
+    }
+    return Progress::stuck;
+  }
+
+  /// A parameter that is heading for a bound, or has lost all effect next to one, is put on it if that is no worse.
+  bool reach_bounds(const Point& step, bool settled) {
+    bool moved = false;
+    for (int i = 0; i < size(); ++i) {
+      if (on_bound(i) || !(settled || magnitude(step(i)) > T(0.5))) continue;
+      for (const T sign : {T{-1}, T{1}}) {
+        if (!is_finite(sign < 0 ? coordinate(i).lower : coordinate(i).upper) || (!settled && sign * step(i) < 0))
+          continue;
+        Point t = t_;
+        t(i) = sign * Coordinate<T>::far;
+        moved |= !on_bound(i) && offer(t, evaluate(t), -noise());
+      }
+    }
+    return moved;
+  }
+
+  std::function<T(const Point&)> objective_;
+  std::vector<Coordinate<T>> coordinates_;
+  Point t_;
+  Point inside_;  ///< where each coordinate last was before it reached a bound
+  Point steps_;
+  Square curvature_;
+  T resolution_;
+  T best_ = impossible;
+  int evaluations_ = 0;
+  bool unscanned_ = true;
+};
+
+}  // namespace kalman::detail

@@ -47,6 +47,11 @@ foreach(unit ${units})
   endif()
 endforeach()
 
+find_package(Threads REQUIRED)
+add_executable(bank_resources tracking/bank_resources.cpp)
+target_link_libraries(bank_resources PRIVATE kalman::kalman Threads::Threads)
+add_test(NAME tracking/bank_resources COMMAND bank_resources)
+
 add_test(NAME core/layers COMMAND ${CMAKE_COMMAND} -DINCLUDE=${PROJECT_SOURCE_DIR}/include/kalman
   -P ${CMAKE_CURRENT_SOURCE_DIR}/core/layers.cmake)
 add_subdirectory(package)

@@ -6,6 +6,7 @@
 #include <kalman/design/estimator.hpp>
 #include <kalman/design/observability.hpp>
 #include <kalman/design/steady_state_filter.hpp>
+#include <kalman/filters/axes_estimate.hpp>
 #include <kalman/filters/check_jacobian.hpp>
 #include <kalman/filters/first_estimate.hpp>
 #include <kalman/filters/information_estimate.hpp>
@@ -30,3 +31,4 @@
 #include <kalman/series/fixed_lag.hpp>
 #include <kalman/series/forecast.hpp>
 #include <kalman/series/smooth.hpp>
+#include <kalman/tracking/filter_bank.hpp>

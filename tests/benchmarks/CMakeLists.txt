@@ -13,6 +13,11 @@ else()
   message(STATUS "kalman: OpenCV's video module is not installed, so it is left out of the benchmarks")
 endif()
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # GCC 12 warns about its own AVX-512 headers, where Eigen's products use them.
+  add_compile_options(-Wno-maybe-uninitialized -Wno-uninitialized)
+endif()
+
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 function(add_benchmarks name)
   add_executable(${name} ${sources})
@@ -21,10 +26,11 @@ function(add_benchmarks name)
 endfunction()
 add_benchmarks(benchmarks_O2 -O2)
 add_benchmarks(benchmarks_native -O3 -march=native)
-if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  # GCC 12 warns about its own AVX-512 headers, where Eigen's products use them.
-  target_compile_options(benchmarks_native PRIVATE -Wno-maybe-uninitialized -Wno-uninitialized)
-endif()
+
+find_package(Threads REQUIRED)
+add_executable(benchmarks_scaling scaling/main.cpp)
+target_compile_options(benchmarks_scaling PRIVATE -O3 -march=native)
+target_link_libraries(benchmarks_scaling PRIVATE kalman::kalman Threads::Threads)
 
 add_executable(benchmarks_series series/main.cpp)
 target_compile_options(benchmarks_series PRIVATE -O2)

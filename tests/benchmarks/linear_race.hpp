@@ -10,12 +10,24 @@
 
 namespace race {
 
+/// The textbook filter with the model and the estimate of ours.
+template <class Filter>
+auto textbook_like(const Filter& filter, auto... dt) {
+  using H = std::remove_cvref_t<decltype(filter.sensor().observation())>;
+  return Textbook<H::ColsAtCompileTime, H::RowsAtCompileTime, typename Filter::Scalar>{
+      filter.process().transition(dt...),
+      filter.process().noise(dt...),
+      filter.sensor().observation(),
+      filter.sensor().noise(),
+      filter.state(),
+      filter.covariance()};
+}
+
 /// Races a linear filter against the baselines on its model. A timed one gets `dt` anew in every step.
 template <class Filter>
 void enter_linear(const std::string& job, const Filter& filter, [[maybe_unused]] bool with_opencv = false) {
   using Scalar = typename Filter::Scalar;
   using Process = std::remove_cvref_t<decltype(filter.process())>;
-  constexpr int N = decltype(filter.state())::RowsAtCompileTime;
   constexpr int M = std::remove_cvref_t<decltype(filter.sensor().noise())>::RowsAtCompileTime;
   std::vector<kalman::Vector<M, Scalar>> readings(laps);
   for (auto& z : readings) z = random_matrix<M, 1, Scalar>();
@@ -30,20 +42,13 @@ void enter_linear(const std::string& job, const Filter& filter, [[maybe_unused]]
     ours.correct(readings[k]);
   });
 
-  const auto model = [&](auto... dt) {
-    return Textbook<N, M, Scalar>{filter.process().transition(dt...),
-                                  filter.process().noise(dt...),
-                                  filter.sensor().observation(),
-                                  filter.sensor().noise(),
-                                  filter.state(),
-                                  filter.covariance()};
-  };
-  Textbook<N, M, Scalar> textbook;
-  if constexpr (kalman::TimedProcess<Process>) {
-    textbook = model(dts[0]);
-  } else {
-    textbook = model();
-  }
+  const auto textbook = [&] {
+    if constexpr (kalman::TimedProcess<Process>) {
+      return textbook_like(filter, dts[0]);
+    } else {
+      return textbook_like(filter);
+    }
+  }();
   const auto step = [=](auto& theirs, unsigned k) {
     theirs.predict();
     theirs.correct(readings[k]);

@@ -38,19 +38,19 @@ class RatioReporter : public benchmark::BenchmarkReporter {
   void Finalize() override {
     std::printf("%-38s %10s   %-10s %10s %9s\n", "job", "kalman ns", "baseline", "ns", "speed-up");
     for (const race::Entrant& entrant : race::entrants()) {
-      const double our_time = best(entrant.job + "/kalman");
-      const double their_time = best(entrant.job + "/" + entrant.name);
+      const double our_time = best(ours(entrant.job));
+      const double their_time = best(entrant);
       if (entrant.name == "kalman" || our_time <= 0 || their_time <= 0) continue;
-      std::printf("%-38s %10.1f   %-10s %10.1f %9.2f\n", entrant.job.c_str(), our_time, entrant.name.c_str(),
+      std::printf("%-38s %10.2f   %-10s %10.1f %9.2f\n", entrant.job.c_str(), our_time, entrant.name.c_str(),
                   their_time, their_time / our_time);
     }
   }
 
  private:
   /// Other work on the machine can only add to a time, so the shortest is the truest.
-  double best(const std::string& name) {
-    const std::vector<double>& times = times_[name];
-    return times.empty() ? 0 : *std::min_element(times.begin(), times.end());
+  double best(const race::Entrant& entrant) {
+    const std::vector<double>& times = times_[entrant.job + "/" + entrant.name];
+    return times.empty() ? 0 : *std::min_element(times.begin(), times.end()) / entrant.filters;
   }
 
   std::map<std::string, std::vector<double>> times_;

@@ -18,6 +18,7 @@ struct Entrant {
   double tolerance;  ///< on the answer, relative to its largest number
   std::function<std::vector<double>()> answer;
   std::function<void(benchmark::State&)> time;
+  double filters = 1;  ///< that one timed step advances
 };
 
 inline std::vector<Entrant>& entrants() {
@@ -30,7 +31,7 @@ inline constexpr unsigned laps = 256;
 
 /// Enters a copyable filter, which `step(filter, k)` takes through one predict and one correct with reading k.
 template <class Filter, class Step>
-void enter(const std::string& job, const std::string& name, const Filter& start, Step step) {
+void enter(const std::string& job, const std::string& name, const Filter& start, Step step, double filters = 1) {
   const auto answer = [=] {
     Filter filter = start;
     for (unsigned k = 0; k < laps; ++k) step(filter, k);
@@ -51,7 +52,7 @@ void enter(const std::string& job, const std::string& name, const Filter& start,
     }
   };
   const bool single = sizeof(start.state()(0)) == sizeof(float);
-  entrants().push_back({job, name, single ? 1e-4 : 1e-9, answer, time});
+  entrants().push_back({job, name, single ? 1e-4 : 1e-9, answer, time, filters});
 }
 
 /// Seeded normal numbers.

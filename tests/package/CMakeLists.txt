@@ -42,6 +42,7 @@ add_example_test(steady_state $<TARGET_FILE:steady_state> "steady gain:#" 0.3600
 add_example_test(series "$<TARGET_FILE:series>|${PROJECT_SOURCE_DIR}/examples/data/nile.csv|VOLUME"
   "log-likelihood#" -633.465 -633.465 "of the reading#" 15098.5 15098.5 "of the level#" 1469.15 1469.2
   "ahead:#" 798.3 798.4)
+add_example_test(tracker $<TARGET_FILE:tracker> "gave#" 5 5 "detections#" 3 4.5 "px, tracks#" 0 2.5)
 
 if(NOT KALMAN_TEST_USAGE)
   return()

@@ -80,4 +80,21 @@ struct Pattern {
   }
 };
 
+namespace detail {
+
+/// The pattern of L⁻¹ H, where R = L D Lᵀ: a row takes in the earlier ones that any chain of correlations ties it to.
+template <int M, int N>
+consteval Pattern<M, N> decorrelated(Pattern<M, N> H, Pattern<M, M> R) {
+  for (int j = 0; j < M; ++j) {
+    for (int i = j + 1; i < M; ++i) {
+      if (!has(R.nonzeros_[i], j)) continue;
+      H.nonzeros_[i] |= H.nonzeros_[j];
+      H.ones_[i] &= ~H.nonzeros_[j];
+      for (int k = j + 1; k < i; ++k) R.nonzeros_[i] |= has(R.nonzeros_[k], j) ? bit(k) : 0;
+    }
+  }
+  return H;
+}
+
+}  // namespace detail
 }  // namespace kalman

@@ -44,6 +44,12 @@ enum class Status : std::uint8_t {
   unequal_lengths,
   invalid_guess,
   invalid_period,
+  coupled_axes,
+  unknown_track,
+  repeated_track,
+  too_late,
+  invalid_time,
+  invalid_switching,
 };
 
 [[nodiscard]] constexpr const char* message(Status status) {
@@ -135,6 +141,20 @@ enum class Status : std::uint8_t {
       return "the guess is not strictly inside its bounds; parameters are positive unless FitOptions say otherwise";
     case Status::invalid_period:
       return "a season's period is shorter than two steps per harmonic; use fewer harmonics";
+    case Status::coupled_axes:
+      return "P has a covariance between two axes, which an AxesEstimate cannot hold; use Estimate";
+    case Status::unknown_track:
+      return "the track is not in this bank, or in this part of it; it may have been removed";
+    case Status::repeated_track:
+      return "a track is listed twice; give its second reading in another call";
+    case Status::too_late:
+      return "the time stamp is older than the timeline's history; keep more events, or drop the reading";
+    case Status::invalid_time:
+      return "the time stamp does not fit 64-bit nanoseconds (146 years to either side of 0); check its unit";
+    case Status::invalid_switching:
+      return "the mode probabilities and each row of the switching matrix must lie in [0, 1] and sum to 1; entry (i, "
+             "j) "
+             "is from model i to model j";
     case Status::no_data:
       return "there are too few values to work on; give more";
   }

@@ -75,10 +75,7 @@ class SteadyStateFilter {
           check_pattern(H, Status::non_finite_sensor, verdict);
           return ReadingSpace<Sensor, Estimate<N, Scalar, Space>>::minus(z, expected);
         });
-    Column<M, Scalar> independent = y;
-    innovation_.solve_lower(independent);
-    const Scalar nis = sum(Column<M, Scalar>::generate(
-        [&](int i) KALMAN_INLINE_LAMBDA { return independent[i] / innovation_.pivot(i) * independent[i]; }));
+    const Scalar nis = innovation_.squared_distance(y);
     (verdict.require(options.accepts(nis, M), Status::rejected), ...);
 
     // x = x⁻ + K (z − H x⁻)  (1.12)

@@ -23,6 +23,8 @@ template <int N, class T>
 struct CovarianceForm {
   static constexpr int size = N;
   using Scalar = T;
+  template <class Other>
+  using On = CovarianceForm<N, Other>;
 
   Symmetric<N, T> P;
 
@@ -32,6 +34,11 @@ struct CovarianceForm {
   /// The states of which nothing is known. `covariance()` leaves out their infinite part.
   [[nodiscard]] static constexpr Bits undetermined() { return 0; }
 
+  /// Shows `visit` each number of one form beside that of another, which may be made of lanes.
+  KALMAN_INLINE static void for_numbers(auto& a, auto& b, const auto& visit) {
+    for_lower<N>([&](int i, int j) KALMAN_INLINE_LAMBDA { visit(a.P(i, j), b.P(i, j)); });
+  }
+
   struct Candidate {
     Symmetric<N, T> P;
     Column<N, T> floor{};  ///< variances up to this are what rounding left of an exact 0
@@ -39,12 +46,12 @@ struct CovarianceForm {
 
     /// Refuses a variance that is not finite, or negative beyond the rounding of its terms. The covariances need no
     /// test: they are made of the same terms, and are bounded by the variances.
-    KALMAN_INLINE void check(const auto& term_sizes, Status non_finite, Verdict<T>& verdict) {
+    KALMAN_INLINE void check(const auto& term_sizes, Status non_finite, auto& verdict) {
       // Below this, the terms have underflowed and rounding is no longer relative.
       constexpr auto underflow = std::numeric_limits<Element<T>>::min();
       const Column<N, T> variances = P.diagonal();
-      verdict.require(is_finite(variances), non_finite);
-      if (any(minimum(variances) <= T{underflow})) [[unlikely]] {
+      verdict.require_finite(variances, non_finite);
+      if (verdict.is_rare(minimum(variances) <= T{underflow})) [[unlikely]] {
         verdict.require(minimum(variances + floor + term_sizes() * rounding<N, T>) >= T{-underflow},
                         Status::negative_variance);
         has_residue = true;
@@ -61,7 +68,7 @@ struct CovarianceForm {
     }
   }
 
-  [[nodiscard]] KALMAN_INLINE Candidate advanced(const auto& A, const auto& Q, Verdict<T>& verdict) const {
+  [[nodiscard]] KALMAN_INLINE Candidate advanced(const auto& A, const auto& Q, auto& verdict) const {
     const auto term_sizes = [&]() KALMAN_INLINE_LAMBDA {
       auto sizes = Column<N, T>::zero();
       for_entries<N, N>([&](int i, int k) KALMAN_INLINE_LAMBDA {
@@ -71,7 +78,7 @@ struct CovarianceForm {
     };
     Candidate next{project_covariance(A, P, Q)};
     const auto added = Column<N, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return Q(i, i); });
-    if (any(minimum(added) <= T{0})) [[unlikely]] {
+    if (verdict.is_rare(minimum(added) <= T{0})) [[unlikely]] {
       // With no noise to cover it, a variance that has cancelled to nothing would live on as its rounding error.
       const Column<N, T> sizes = term_sizes();
       next.floor = Column<N, T>::generate(
@@ -90,14 +97,14 @@ struct CovarianceForm {
    public:
     static constexpr int width = Working::width;
 
-    KALMAN_INLINE explicit Update(const CovarianceForm& prior) : prior_(prior.P), P_(prior.P) {}
+    KALMAN_INLINE explicit Update(const CovarianceForm& prior) : prior_(prior.P), P_(load(prior.P)) {}
 
     /// Takes in one measurement with row h and variance r.
-    KALMAN_INLINE auto absorb(const auto& h, const T& r, Verdict<T>& verdict) {
+    KALMAN_INLINE auto absorb(const auto& h, const T& r, auto& verdict) {
       const auto gain = update_covariance(P_, h, r);
       const T scale = scale_of(h);
       const Truth<T> resolved = 100 * epsilon<T> * scale <= r;
-      if (!all(resolved && gain.s > T{0})) [[unlikely]] {
+      if (verdict.is_rare(!(resolved && gain.s > T{0}))) [[unlikely]] {
         const Truth<T> exact = r <= T{0};
         const T residue = select(exact, rounding<N, T> * scale, T{0});
         verdict.require(is_finite(gain.s), Status::non_finite_sensor);
@@ -119,7 +126,7 @@ struct CovarianceForm {
 
     [[nodiscard]] KALMAN_INLINE Truth<T> precision_at_risk() const { return at_risk_; }
 
-    [[nodiscard]] KALMAN_INLINE Candidate finish(Verdict<T>& verdict) const {
+    [[nodiscard]] KALMAN_INLINE Candidate finish(auto& verdict) const {
       Candidate next{Symmetric<N, T>(P_), repacked<1>(floor_), has_residue_};
       next.check([&]() KALMAN_INLINE_LAMBDA { return prior_.diagonal(); }, Status::non_finite_sensor, verdict);
       return next;

@@ -30,14 +30,15 @@ KALMAN_INLINE auto update_covariance(auto& P, const auto& h, const T& r) {
   // K = P⁻ Hᵀ (H P⁻ Hᵀ + R)⁻¹  (1.11)
   const auto Ph = P * h;
   const T s = dot(h, Ph) + r;
-  const auto k = quotient(Ph, s, h);
+  const Gain<decltype(quotient(Ph, s, h)), T> gain{quotient(Ph, s, h), s, T{1} / s};
+  const auto& k = gain.k;
 
   // P = (I − K H) P⁻  (1.13)
   P.subtract_outer(k, Ph);
   // The Joseph form goes on to P (I − K H)ᵀ + K R Kᵀ = P − (P h − k r) kᵀ. That changes nothing in exact
   // arithmetic, and in floating point it takes back the rounding of the line above.
   subtract_residual(P, P * h - k * r, k, h);
-  return Gain<std::remove_const_t<decltype(k)>, T>{k, s, T{1} / s};
+  return gain;
 }
 
 /// x = x⁻ + K (z − H x⁻)  (1.12), kept as the sum δ = x − x⁻ over the components so far. Given y = z − h x⁻, it
@@ -45,7 +46,7 @@ KALMAN_INLINE auto update_covariance(auto& P, const auto& h, const T& r) {
 template <class T>
 KALMAN_INLINE T update_state(auto& delta, const auto& k, const auto& h, const T& y) {
   const T innovation = y - dot(h, delta);
-  delta = delta + k * innovation;
+  delta += k * innovation;
   return innovation;
 }
 

@@ -136,5 +136,9 @@ namespace detail {
 template <class State>
 using PlainOf = Estimate<State::size, typename State::Scalar, typename State::Space>;
 
+/// The estimate with a process's angles added to its space.
+template <class State, class Process>
+using EstimateIn = typename State::template In<typename State::Space::template With<angles_of<Process>()>>;
+
 }  // namespace detail
 }  // namespace kalman

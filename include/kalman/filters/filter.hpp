@@ -40,7 +40,7 @@ class Filter {
 
  public:
   using Scalar = typename State::Scalar;
-  using EstimateType = typename State::template In<typename State::Space::template With<angles_of<Process>()>>;
+  using EstimateType = EstimateIn<State, Process>;
 
   /// Invalid values show in `health()` at once, and steps that need them fail until they are replaced.
   Filter(const Process& process, const Sensor& sensor, const EstimateType& estimate, const Method& method = {})

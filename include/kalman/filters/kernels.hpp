@@ -1,31 +1,19 @@
 #pragma once
 
-/// The two steps on a linear model, for any form of uncertainty and for numbers or lanes. They change none of their
+/// The correct step on a linear model, for any form of uncertainty and for numbers or lanes. It changes none of its
 /// arguments but the verdict.
 
+#include <kalman/core/axes.hpp>
 #include <kalman/filters/equations.hpp>
 #include <kalman/math/covariance_checks.hpp>
 
 namespace kalman::detail {
 
-template <class Form, class T>
-KALMAN_INLINE typename Form::Candidate advance(const Form& form, const auto& A, const auto& Q, Verdict<T>& verdict) {
-  check_entries(Q, faults_of_Q, verdict);
-  check_pattern(A, Status::non_finite_process, verdict);
-  return form.advanced(A, Q, verdict);
-}
-
-/// The pattern of L⁻¹ H, where R = L D Lᵀ.
-template <int M, int N>
-consteval Pattern<M, N> decorrelated(Pattern<M, N> H, const Pattern<M, M>& R) {
-  for (int i = 0; i < M; ++i) {
-    if ((R.nonzeros_[i] & first_bits(i)) == 0) continue;
-    for (int j = 0; j < i; ++j) {
-      H.nonzeros_[i] |= H.nonzeros_[j];
-      H.ones_[i] &= ~H.nonzeros_[j];
-    }
-  }
-  return H;
+/// The cheap checks of (A, Q) or (H, R), which come before either step.
+template <class T>
+KALMAN_INLINE void check_model(const auto& jacobian, const auto& noise, Faults faults, Verdict<T>& verdict) {
+  check_entries(noise, faults, verdict);
+  check_pattern(jacobian, faults.non_finite, verdict);
 }
 
 /// A reading as M scalar measurements with independent noise: with R = L D Lᵀ, they are L⁻¹ z = L⁻¹ H x, with the
@@ -38,10 +26,8 @@ struct ScalarMeasurements {
 
   template <class Noise>
   KALMAN_INLINE ScalarMeasurements(const auto& H, const Noise& R, const Column<M, T>& innovation, Bits present,
-                                   Verdict<T>& verdict)
+                                   auto& verdict)
       : y(innovation) {
-    check_entries(R, faults_of_R, verdict);
-    check_pattern(H, Status::non_finite_sensor, verdict);
     loop<M>(0, M, [&](int i) KALMAN_INLINE_LAMBDA {
       h[i] = row_of<T, Width>(H, i);
       r[i] = R(i, i);
@@ -75,18 +61,18 @@ struct Assimilated {
 /// An observer is shown every scalar measurement, and may have one left out.
 template <class Form, class Jacobian, class Noise, int M, class T>
 KALMAN_INLINE Assimilated<Form, M, T> assimilate(const Form& prior, const Jacobian& H, const Noise& R,
-                                                 const Column<M, T>& y, Bits present, Verdict<T>& verdict,
+                                                 const Column<M, T>& y, Bits present, auto& verdict,
                                                  auto&... observer) {
   constexpr int N = Form::size;
   constexpr Pattern<M, N> pattern = decorrelated(Jacobian::pattern, Noise::pattern);
-  constexpr bool sparse = is_sparse<T>(pattern);
+  constexpr bool sparse = is_sparse(pattern) || OnAxes<Form>;
   using Update = typename Form::template Update<sparse>;
 
   const ScalarMeasurements<M, N, T, Update::width> scalars{H, R, y, present, verdict};
   Update update{prior};
   auto delta = Column<N, T, Update::width>::zero();
   auto pivots = Column<M, T>::generate([](int) KALMAN_INLINE_LAMBDA { return T{1}; });
-  T nis{0};
+  T nis{-Element<T>{0}};
 
   const auto take = [&](int i, const auto& h) KALMAN_INLINE_LAMBDA {
     if (!has(present, i) || (observer.skips(update, i, h, scalars.r[i]) || ...)) return;
@@ -101,7 +87,7 @@ KALMAN_INLINE Assimilated<Form, M, T> assimilate(const Form& prior, const Jacobi
   } else {
     for (int i = 0; i < M; ++i) take(i, scalars.h[i]);
   }
-  verdict.require(is_finite(pivots), Status::non_finite_sensor);
+  verdict.require_finite(pivots, Status::non_finite_sensor);
   return {update.finish(verdict), repacked<1>(delta), y, nis, pivots, update.precision_at_risk()};
 }
 

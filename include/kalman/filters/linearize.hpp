@@ -40,35 +40,53 @@ using NoInputs = Inputs<Absent, Absent>;
     return (inputs).timed([&](auto... dt) KALMAN_INLINE_LAMBDA -> decltype(auto) { return (policy).member(dt...); }); \
   }
 
-/// Calls `use(x⁻, A, Q)`. The matrices live no longer than the call, so that none needs to be copied.
-template <class Process, int N, class T, class Dt, class Control>
-KALMAN_INLINE auto linearize_process(const Process& process, const Column<N, T>& x, const Inputs<Dt, Control>& inputs,
-                                     const auto& use) {
-  using Scalar = Element<T>;
+/// Calls `use(A, Q)` or `use(A, Q, B)`. The matrices live no longer than the call, so that none needs to be copied.
+template <class Process, class Given>
+KALMAN_INLINE auto with_process_matrices(const Process& process, const Given& inputs, const auto& use) {
+  using Scalar = ProcessScalar<Process>;
+  constexpr int N = rows_of<typename MatricesOf<Process>::A>;
   if constexpr (HasDiscretize<Process>) {
-    return linearize_process(process.discretize(inputs.dt), x, Inputs<Absent, Control>{{}, inputs.u}, use);
+    return with_process_matrices(process.discretize(inputs.dt), NoInputs{}, use);
   } else {
     const auto A =
         with_pattern<transition_pattern_of<Process, N, N>(), Scalar>(KALMAN_TIMED(inputs, process, transition));
     const auto Q = with_pattern<noise_pattern_of<Process, N, N>(), Scalar>(KALMAN_TIMED(inputs, process, noise));
     if constexpr (HasControl<Process>) {
-      const auto B = with_pattern<Pattern<N, Control::count>::full(), Scalar>(KALMAN_TIMED(inputs, process, control));
-      return use(project_state(A, x, B, inputs.u), A, Q);
+      constexpr int U = cols_of<typename MatricesOf<Process>::B>;
+      return use(A, Q, with_pattern<Pattern<N, U>::full(), Scalar>(KALMAN_TIMED(inputs, process, control)));
     } else {
-      return use(project_state(A, x), A, Q);
+      return use(A, Q);
     }
   }
 }
 
-/// Calls `use(H x⁻, H, R)`.
-template <class Sensor, int N, class T>
-KALMAN_INLINE auto linearize_sensor(const Sensor& sensor, const Column<N, T>& x, const auto& use) {
-  using Scalar = Element<T>;
+/// Calls `use(H, R)`.
+template <class Sensor>
+KALMAN_INLINE auto with_sensor_matrices(const Sensor& sensor, const auto& use) {
+  using Scalar = SensorScalar<Sensor>;
   constexpr int M = reading_size<Sensor>;
+  constexpr int N = cols_of<result::observation<Sensor>>;
   constexpr NoInputs none{};
-  const auto H = with_pattern<observation_pattern_of<Sensor, M, N>(), Scalar>(KALMAN_TIMED(none, sensor, observation));
-  const auto R = with_pattern<noise_pattern_of<Sensor, M, M>(), Scalar>(KALMAN_TIMED(none, sensor, noise));
-  return use(H * x, H, R);
+  return use(with_pattern<observation_pattern_of<Sensor, M, N>(), Scalar>(KALMAN_TIMED(none, sensor, observation)),
+             with_pattern<noise_pattern_of<Sensor, M, M>(), Scalar>(KALMAN_TIMED(none, sensor, noise)));
+}
+
+/// Calls `use(x⁻, A, Q)`.
+KALMAN_INLINE auto linearize_process(const auto& process, const auto& x, const auto& inputs, const auto& use) {
+  return with_process_matrices(process, inputs,
+                               [&](const auto& A, const auto& Q, const auto&... B) KALMAN_INLINE_LAMBDA {
+                                 if constexpr (sizeof...(B) == 0) {
+                                   return use(project_state(A, x), A, Q);
+                                 } else {
+                                   return use(project_state(A, x, B..., inputs.u), A, Q);
+                                 }
+                               });
+}
+
+/// Calls `use(H x⁻, H, R)`.
+KALMAN_INLINE auto linearize_sensor(const auto& sensor, const auto& x, const auto& use) {
+  return with_sensor_matrices(sensor,
+                              [&](const auto& H, const auto& R) KALMAN_INLINE_LAMBDA { return use(H * x, H, R); });
 }
 
 }  // namespace kalman::detail

@@ -45,6 +45,8 @@ template <class Process, class State, class Method>
 consteval bool check_motion() {
   if constexpr (!check_process<Process, State::size, typename State::StateVector>()) {
     return false;
+  } else if constexpr (OnAxes<typename State::Form>) {
+    return check_process_axes<Process, State::size, State::Form::axes>();
   } else if constexpr (named::propagate<Process>) {
     KALMAN_REQUIRE(State::Space::quaternions == quaternions_of<Process>(),
                    "the estimate and the process disagree on where the quaternions are: write Estimate{x, P, "
@@ -59,6 +61,8 @@ template <class Sensor, class State, class Method>
 consteval bool check_sensing() {
   if constexpr (!check_sensor<Sensor, State::size, typename State::StateVector>()) {
     return false;
+  } else if constexpr (OnAxes<typename State::Form>) {
+    return check_sensor_axes<Sensor, State::size, State::Form::axes>();
   } else if constexpr (named::measure<Sensor>) {
     return check_method<Sensor, Role::sensor, State, Method>();
   } else {

@@ -17,6 +17,7 @@ class Rehearsal {
     *this = {};
     redundant_ = redundant;
     noise_ = Ldl<M, T>{lower_triangle<M, T>(R)};
+    check_model(H, R, faults_of_R, verdict);
     const auto result = assimilate(prior, H, R, Column<M, T>{}, first_bits(M), verdict, *this);
     pivots_ = result.pivots;
     Form posterior = prior;

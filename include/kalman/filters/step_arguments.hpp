@@ -115,5 +115,23 @@ KALMAN_INLINE auto find_option(const First& first, const Rest&... rest) {
 template <class Wanted, class... Options>
 concept Given = (std::same_as<Wanted, Options> || ...);
 
+/// The components that a `Mask` among the options leaves.
+template <int M, class... Options>
+KALMAN_INLINE Bits present_among([[maybe_unused]] const Options&... options) {
+  if constexpr (Given<Mask<M>, Options...>) return bits_of(find_option<Mask<M>>(options...));
+  return first_bits(M);
+}
+
+template <class... Options>
+KALMAN_INLINE Status check_options([[maybe_unused]] const Options&... options) {
+  if constexpr (Given<Gate, Options...>) {
+    if (!find_option<Gate>(options...).valid()) return Status::invalid_gate;
+  }
+  if constexpr (Given<Iterated, Options...>) {
+    if (!is_valid(find_option<Iterated>(options...))) return Status::invalid_iteration;
+  }
+  return Status::ok;
+}
+
 }  // namespace detail
 }  // namespace kalman

@@ -29,7 +29,8 @@ KALMAN_INLINE Status predict_step(State& estimate, const Process& process, const
     if (!verdict.ok()) return verdict.status();
 
     const auto step = [&](const auto& next, const auto& A, const auto& Q) KALMAN_INLINE_LAMBDA {
-      const auto form = advance(parts.form, A, Q, verdict);
+      check_model(A, Q, faults_of_Q, verdict);
+      const auto form = parts.form.advanced(A, Q, verdict);
       const auto x = State::Space::template With<angles_of<Process>()>::normalized(next);
       verdict.require(is_finite(x), Status::non_finite_process);
       if (verdict.ok()) [[likely]] {
@@ -58,16 +59,14 @@ KALMAN_INLINE Correction<size_of_reading<Sensor, State>, typename State::Scalar>
     return {known, {}};
   } else {
     auto& parts = parts_of(estimate);
-    Bits present = first_bits(M);
-    if constexpr (Given<Mask<M>, Options...>) present = bits_of(find_option<Mask<M>>(options...));
+    const Bits present = present_among<M>(options...);
     const Column<M, Scalar> z = only(present, to_column<Scalar>(reading));
 
     Verdict<Scalar> verdict;
     verdict.require(known);
     verdict.require(parts.status);
     verdict.require(is_finite(z), Status::non_finite_reading);
-    if constexpr (Given<Gate, Options...>) verdict.require(find_option<Gate>(options...).valid(), Status::invalid_gate);
-    if constexpr (iterated) verdict.require(is_valid(find_option<Iterated>(options...)), Status::invalid_iteration);
+    verdict.require(check_options(options...));
     if (!verdict.ok() || present == 0) return {verdict.status(), {}};
 
     Statistics<M, Scalar> statistics{};

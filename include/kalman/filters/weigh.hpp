@@ -16,6 +16,7 @@ KALMAN_INLINE auto weigh(const State& estimate, const Sensor& sensor, const auto
   ((x = State::Space::plus(x, offset)), ...);
   const auto step = [&](const auto& expected, const auto& H, const auto& R) KALMAN_INLINE_LAMBDA {
     const Column<M, T> y = (ReadingSpace<Sensor, State>::minus(z, expected) + ... + (H * offset));
+    check_model(H, R, faults_of_R, verdict);
     return assimilate(parts.form, H, R, only(present, y), present, verdict);
   };
   return sense(method, sensor, estimate, x, present, verdict, step);

@@ -25,6 +25,12 @@ struct Column {
 
   Pack packs[std::size_t{count}];
 
+  Column() = default;
+  template <std::convertible_to<T>... Entries>
+    requires(Width == 1 && sizeof...(Entries) == N)
+  KALMAN_INLINE explicit(N == 1) Column(const Entries&... entries) : packs{entries...} {}
+  KALMAN_COPY_BY_ENTRY(Column, packs)
+
   /// Entry i is `value(i)`.
   template <class Function>
   KALMAN_INLINE static Column generate(const Function& value) {
@@ -58,6 +64,10 @@ struct Column {
 
   KALMAN_INLINE friend Column operator+(const Column& a, const Column& b) {
     return from_packs([&](int p) KALMAN_INLINE_LAMBDA { return a.packs[p] + b.packs[p]; });
+  }
+  KALMAN_INLINE void operator+=(const Column& other) {
+    KALMAN_UNROLL
+    for (int p = 0; p < count; ++p) packs[p] += other.packs[p];
   }
   KALMAN_INLINE friend Column operator-(const Column& a, const Column& b) {
     return from_packs([&](int p) KALMAN_INLINE_LAMBDA { return a.packs[p] - b.packs[p]; });

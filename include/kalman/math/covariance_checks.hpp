@@ -72,9 +72,9 @@ KALMAN_INLINE void check_entries(const Values& C, Faults faults, Verdict<T>& ver
 
 /// Factors a covariance, and refuses one that is indefinite.
 template <int N, class T>
-KALMAN_INLINE Ldl<N, T> check_definiteness(const Symmetric<N, T>& C, Faults faults, Verdict<T>& verdict) {
+KALMAN_INLINE Ldl<N, T> check_definiteness(const Symmetric<N, T>& C, Faults faults, auto& verdict) {
   const Ldl<N, T> factors{C};
-  if (!all(factors.definite())) [[unlikely]]
+  if (verdict.is_rare(!factors.definite())) [[unlikely]]
     verdict.require(is_semidefinite(C), faults.indefinite);
   return factors;
 }

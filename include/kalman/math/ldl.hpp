@@ -49,6 +49,12 @@ class Ldl {
     });
   }
 
+  /// yᵀ S⁻¹ y, for a definite S.
+  [[nodiscard]] KALMAN_INLINE T squared_distance(Column<N, T> y) const {
+    solve_lower(y);
+    return sum(Column<N, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return y[i] / pivot(i) * y[i]; }));
+  }
+
   /// S⁻¹ b, for a definite S.
   [[nodiscard]] Column<N, T> solve(Column<N, T> b) const {
     solve_lower(b);

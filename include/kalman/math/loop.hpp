@@ -36,6 +36,30 @@ KALMAN_INLINE void for_entries(const Body& body) {
   });
 }
 
+/// The copy operations of a class with one array, of `T`. GCC keeps a large array of registers in memory if it is ever
+/// copied whole, so all but plain numbers are copied one by one.
+#define KALMAN_COPY_BY_ENTRY(Class, array)                                            \
+  Class(const Class&)                                                                 \
+    requires std::floating_point<T>                                                   \
+  = default;                                                                          \
+  auto operator=(const Class&)                                                        \
+      ->Class& /* NOLINT(bugprone-macro-parentheses) */                               \
+    requires std::floating_point<T>                                                   \
+  = default;                                                                          \
+  KALMAN_INLINE Class(const Class& other) { copy_entries(array, other.array); }       \
+  KALMAN_INLINE auto operator=(const Class& other)->Class& { /* NOLINT(bugprone-*) */ \
+    copy_entries(array, other.array);                                                 \
+    return *this;                                                                     \
+  }
+
+template <class T, std::size_t Count>
+KALMAN_INLINE void copy_entries(T (&to)[Count], const T (&from)[Count]) {
+  constexpr int count = Count;
+  loop<(count + 7) / 8>(0, (count + 7) / 8, [&](int group) KALMAN_INLINE_LAMBDA {
+    loop<8>(0, count - 8 * group, [&](int k) KALMAN_INLINE_LAMBDA { to[8 * group + k] = from[8 * group + k]; });
+  });
+}
+
 /// Runs `body(i)` for i in [0, Count), with i as a compile-time constant.
 template <int Count, class Body>
 KALMAN_INLINE void static_loop(const Body& body) {
@@ -43,6 +67,14 @@ KALMAN_INLINE void static_loop(const Body& body) {
     static_loop<Count - 1>(body);
     body(std::integral_constant<int, Count - 1>{});
   }
+}
+
+/// The aggregate `Result{value(0), value(1), …}`, with each index as a compile-time constant.
+template <class Result, int Count, class Function>
+KALMAN_INLINE Result from_each(const Function& value) {
+  return [&]<int... Index>(std::integer_sequence<int, Index...>) KALMAN_INLINE_LAMBDA {
+    return Result{value(std::integral_constant<int, Index>{})...};
+  }(std::make_integer_sequence<int, Count>{});
 }
 
 }  // namespace kalman::detail

@@ -57,17 +57,21 @@ KALMAN_INLINE void check_pattern(const Values& A, Status non_finite, auto& verdi
   }
 }
 
-/// Whether working entry by entry on the nonzeros beats SIMD on whole columns. Lanes have used up the SIMD already.
-template <class T, int Rows, int Cols>
+/// Whether working entry by entry on the nonzeros beats SIMD on whole columns.
+template <int Rows, int Cols>
 consteval bool is_sparse(const Pattern<Rows, Cols>& pattern) {
   int nonzeros = 0;
   for (const Bits row : pattern.nonzeros_) nonzeros += std::popcount(row);
-  return !std::floating_point<T> || (Rows <= max_unrolled && Cols <= max_unrolled && nonzeros <= 4 * Rows);
+  return Rows <= max_unrolled && Cols <= max_unrolled && nonzeros <= 4 * Rows;
 }
 
 /// A row whose zeros and ones are in its type.
 template <int N, class T, Bits Nonzeros, Bits Ones>
-struct SparseRow : Column<N, T> {};
+struct SparseRow : Column<N, T> {
+  KALMAN_INLINE friend Column<N, T> operator*(const SparseRow& a, const T& factor) {
+    return Column<N, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return has(Nonzeros, i) ? a[i] * factor : -T{0}; });
+  }
+};
 
 /// Row `Index` of a matrix with that pattern.
 template <auto Known, int Index, int N, class T>

@@ -104,7 +104,7 @@ struct WideColumns {
 /// A x
 template <int Rows, int Cols, Pattern<Rows, Cols> Known, class Values, class T>
 KALMAN_INLINE Column<Rows, T> operator*(const Patterned<Rows, Cols, Known, Values>& A, const Column<Cols, T>& x) {
-  if constexpr (is_sparse<T>(Known)) {
+  if constexpr (is_sparse(Known)) {
     Column<Rows, T> result;
     static_loop<Rows>([&](auto i) KALMAN_INLINE_LAMBDA { result[i] = dot(sparse_row<Known, i>(row_of<T>(A, i)), x); });
     return result;
@@ -127,7 +127,7 @@ template <int Rows, int Cols, Pattern<Rows, Cols> Known, class Values, class T>
 KALMAN_INLINE Symmetric<Rows, T> congruence(const Patterned<Rows, Cols, Known, Values>& A,
                                             const Symmetric<Cols, T>& P) {
   Symmetric<Rows, T> result;
-  if constexpr (is_sparse<T>(Known)) {
+  if constexpr (is_sparse(Known)) {
     static_loop<Rows>([&](auto j) KALMAN_INLINE_LAMBDA {
       const Column<Rows, T> column = A * (P * sparse_row<Known, j>(row_of<T>(A, j)));
       loop<Rows>(j, Rows, [&](int i) KALMAN_INLINE_LAMBDA { result(i, j) = column[i]; });

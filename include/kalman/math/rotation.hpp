@@ -17,6 +17,12 @@ KALMAN_INLINE T wrapped(const T& angle) {
   return magnitude(value_of(angle)) <= pi ? angle : remainder(angle, 2 * pi);
 }
 
+template <class T, int Width>
+KALMAN_INLINE Lanes<T, Width> wrapped(const Lanes<T, Width>& angles) {
+  if (all(magnitude(angles) <= std::numbers::pi_v<T>)) return angles;
+  return Lanes<T, Width>::generate([&](int lane) { return wrapped(angles[lane]); });
+}
+
 /// sin(a) / a, given a².
 template <class T>
 KALMAN_INLINE T sinc_of_root(const T& square) {

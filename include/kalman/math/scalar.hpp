@@ -87,6 +87,16 @@ KALMAN_INLINE void store(T& place, const T& value) {
   }
 }
 
+/// The load to match: one that spans two recent stores has to wait until both have reached the cache.
+template <class T>
+KALMAN_INLINE T load(const T& place) {
+  if constexpr (std::floating_point<T>) {
+    return static_cast<const volatile T&>(place);
+  } else {
+    return place;
+  }
+}
+
 /// A number without its derivatives.
 template <std::floating_point T>
 KALMAN_INLINE T value_of(T value) {

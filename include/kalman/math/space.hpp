@@ -47,7 +47,7 @@ struct Space {
   KALMAN_INLINE static Column<Stored, T> normalized(Column<Stored, T> x) {
     for_angles<Stored - extra>([&](auto i) KALMAN_INLINE_LAMBDA { x[place(i)] = wrapped(x[place(i)]); });
     for_quaternions([&](auto at, int) KALMAN_INLINE_LAMBDA {
-      const Quaternion<T> q = part<4>(x, at);
+      const auto q = part<4>(x, at);
       using std::sqrt;
       set_part(x, at, q / sqrt(dot(q, q)));
     });

@@ -13,6 +13,9 @@ struct Symmetric {
 
   T entries[std::size_t{N * (N + 1) / 2}];
 
+  Symmetric() = default;
+  KALMAN_COPY_BY_ENTRY(Symmetric, entries)
+
   /// Entry (i, j) is `entry(i, j)`, which is asked for i ≥ j only.
   template <class Function>
   KALMAN_INLINE static Symmetric generate(const Function& entry) {
@@ -47,6 +50,11 @@ struct Symmetric {
 template <int N, class T>
 KALMAN_INLINE void store(Symmetric<N, T>& place, const Symmetric<N, T>& P) {
   for_lower<N>([&](int i, int j) KALMAN_INLINE_LAMBDA { store(place(i, j), P(i, j)); });
+}
+
+template <int N, class T>
+KALMAN_INLINE Symmetric<N, T> load(const Symmetric<N, T>& P) {
+  return Symmetric<N, T>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA { return load(P(i, j)); });
 }
 
 /// The width at which a column of N numbers fills the fewest registers.

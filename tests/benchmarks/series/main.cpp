@@ -1,32 +1,19 @@
 // Times fitting and smoothing, and how time and memory grow with length. Standard input may hold the output of
 // statsmodels_side.py, to compare with.
 
-#include <chrono>
 #include <cstdio>
-#include <cstdlib>
 #include <iostream>
 #include <kalman/kalman.hpp>
-#include <new>
 
 #include "../../../examples/support/record.hpp"
+#include "../../support/count_heap.hpp"
+#include "../stopwatch.hpp"
 
 namespace {
 
 using namespace kalman;
 
-std::size_t allocated = 0;
-
-/// The best time in seconds.
-double seconds(int repeats, const auto& job) {
-  double best = 1e9;
-  for (int k = 0; k < repeats; ++k) {
-    const auto start = std::chrono::steady_clock::now();
-    const volatile double answer = job();
-    static_cast<void>(answer);
-    best = std::min(best, std::chrono::duration<double>{std::chrono::steady_clock::now() - start}.count());
-  }
-  return best;
-}
+using support::allocated;
 
 bool compare(const char* name, double tolerance, const auto& job) {
   double theirs = 0;
@@ -49,14 +36,6 @@ void measure_growth(const char* name, std::size_t count, const auto& job) {
 }
 
 }  // namespace
-
-[[gnu::noinline]] void* operator new(std::size_t size) {
-  allocated += size;
-  if (void* memory = std::malloc(size)) return memory;
-  throw std::bad_alloc{};
-}
-[[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
-[[gnu::noinline]] void operator delete(void* memory, std::size_t /*size*/) noexcept { std::free(memory); }
 
 int main() {
   const std::vector<double> nile = example::Record{EXAMPLE_DATA "/nile.csv", "volume"}.values;

@@ -22,6 +22,13 @@ if(NOT PROJECT_IS_TOP_LEVEL)
   target_include_directories(kalman SYSTEM INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 endif()
 
+if(PROJECT_IS_TOP_LEVEL)
+  # For the scripts that call a cross compiler themselves.
+  get_target_property(eigen_headers Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
+  list(GET eigen_headers 0 eigen_headers)
+  file(WRITE ${PROJECT_BINARY_DIR}/eigen_headers ${eigen_headers})
+endif()
+
 if(KALMAN_INSTALL)
   include(.tools/install.cmake)
 endif()

@@ -13,7 +13,7 @@ using namespace kalman;
 constexpr const char* usage = R"(usage: series FILE COLUMN [--trend] [--period STEPS] [--ahead STEPS]
 The rows must be evenly spaced, with an empty cell or NA for a gap. The limits are 200,000 rows and 50 MB.
   --trend         the level has a slope
-  --period STEPS  it has a slope, and a season of at least 4 steps, such as 12 for months
+  --period STEPS  it has a slope, and a smooth season (two harmonics) of at least 4 steps, such as 12 for months
   --ahead STEPS   how far to forecast; a tenth of the record by default)";
 
 struct Settings {

@@ -43,7 +43,8 @@ class Tracker {
       if (used[j]) continue;
       const Box& z = detections[j];
       const StdDev rates{0, 0, 0, 0, 5, 5, 0.02, 0.02};
-      records[bank.add(first_estimate(Detector{noise_for(z, 0.05F, 0.05F)}, z, rates))] = {};
+      if (const Track track = bank.add(first_estimate(Detector{noise_for(z, 0.05F, 0.05F)}, z, rates)))
+        records[track] = {};
     }
     std::erase_if(records, [&](const auto& entry) {
       return entry.second.misses > (entry.second.id > 0 ? 35 : 1) && bank.remove(entry.first);

@@ -4,8 +4,6 @@ option(KALMAN_TEST_USAGE "Also test compile errors, the docs' code and the packa
 set(KALMAN_LONG_RUN 1000000 CACHE STRING "The number of steps in the longest tests")
 
 kalman_find_headers(Catch2 2.13 Catch2::Catch2 https://github.com/catchorg/Catch2.git v2.13.10 single_include)
-get_target_property(eigen_headers Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
-list(GET eigen_headers 0 eigen_headers)
 
 # Adds a test that needs the shared folder, or one that says why it was skipped.
 function(add_shared_test name)

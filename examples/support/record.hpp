@@ -17,17 +17,19 @@ inline std::string as_text_field(std::string text) {
   return (text.find_first_of("=+-@") == 0 ? "\"'" : "\"") + text + '"';
 }
 
-/// A date written YYYY-MM-DD, in years.
+/// A date written YYYY-MM-DD, and perhaps a time HH:MM:SS after it, in years.
 inline std::optional<double> parse_date(const std::string& text) {
   using namespace std::chrono;
   int y = 0;
   unsigned m = 0;
   unsigned d = 0;
-  if (text.size() != 10 || std::sscanf(text.c_str(), "%4d-%2u-%2u", &y, &m, &d) != 3) return std::nullopt;
+  double clock[3] = {};
+  const int fields =
+      std::sscanf(text.c_str(), "%4d-%2u-%2u%*1[ T]%2lf:%2lf:%lf", &y, &m, &d, &clock[0], &clock[1], &clock[2]);
   const year_month_day date = year{y} / month{m} / day{d};
-  if (!date.ok()) return std::nullopt;
-  return y +
-         (sys_days{date} - sys_days{year{y} / 1 / 1}) / duration<double, days::period>{year{y}.is_leap() ? 366 : 365};
+  if (fields < 3 || text[4] != '-' || !date.ok()) return std::nullopt;
+  const double day_of_year = static_cast<double>((sys_days{date} - sys_days{year{y} / 1 / 1}).count());
+  return y + (day_of_year + (clock[0] + (clock[1] + clock[2] / 60) / 60) / 24) / (year{y}.is_leap() ? 366 : 365);
 }
 
 class Record {
@@ -71,11 +73,21 @@ class Record {
   /// The first column is the time if it holds numbers or dates that only rise. Otherwise the rows are counted.
   void read_times(const Table& table, const std::string& path) {
     std::vector<double> times;
+    const Row* odd = nullptr;
     for (const Row& row : table.rows()) {
       std::optional<double> time = parse_date(row.fields[0]);
       if (!time) time = table.parse(row.fields[0]);
-      if (!time) return;
-      times.push_back(*time);
+      if (time) times.push_back(*time);
+      if (!time && odd == nullptr) odd = &row;
+    }
+    if (odd != nullptr && 10 * times.size() > 8 * table.rows().size()) {
+      table.fail(*odd, "'" + odd->fields[0].substr(0, 40) +
+                           "' is not a time like those of the other rows; remove a row of totals or units");
+    } else if (odd != nullptr) {
+      std::fprintf(stderr,
+                   "note: %s: the first column is neither numbers nor YYYY-MM-DD, so the rows count from old to new\n",
+                   path.c_str());
+      return;
     }
     if (std::ranges::adjacent_find(times, std::less_equal{}) == times.end())
       table.fail(table.rows()[1], "time goes backwards; sort the rows from old to new");

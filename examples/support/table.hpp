@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <functional>
 #include <limits>
+#include <set>
 #include <vector>
 
 #include "number.hpp"
@@ -37,7 +38,9 @@ inline std::vector<Row> split(const std::string& text, char delimiter, std::size
       if (delimiter != ' ' || !field.empty()) row.fields.push_back(trimmed(field));
       field.clear();
       if (c != '\n') continue;
-      const bool blank = std::ranges::all_of(row.fields, &std::string::empty);
+      // A lone "" is how an empty cell is saved in a file of one column.
+      const bool lone_cell = row.fields.size() == 1 && i > 0 && text[i - 1] == '"';
+      const bool blank = !lone_cell && std::ranges::all_of(row.fields, &std::string::empty);
       if (!blank) rows.push_back(row);
       row = {++line, {}};
     } else {
@@ -87,7 +90,8 @@ class Table {
     const std::optional<double> value = parse(text);
     if (!value) fail(row, name_of(column) + " is '" + text.substr(0, 40) + "', which is not a finite number");
     if (mark_in_doubt_ && value != parse_number(text, decimal_mark_ == '.' ? ',' : '.') &&
-        (delimiter_ == ';' || text.find(',') != std::string::npos)) {
+        (delimiter_ == ';' || text.find(',') != std::string::npos ||
+         (delimiter_ != ',' && whole_numbers_.contains(column)))) {
       fail(row, "'" + text +
                     "' may have a decimal mark or a thousands mark; save the file without thousands marks, or with "
                     "other than three decimals");
@@ -152,8 +156,10 @@ class Table {
     std::size_t points = 0;
     std::size_t commas = 0;
     for (const Row& row : rows_) {
-      for (const std::string& field : row.fields) {
+      for (std::size_t column = 0; const std::string& field : row.fields) {
         const bool point = parse_number(field, '.').has_value();
+        if (point && field.find_first_of(".,") == std::string::npos) whole_numbers_.insert(column);
+        ++column;
         if (point != parse_number(field, ',').has_value()) ++(point ? points : commas);
       }
       if (points + commas > 1000) break;
@@ -166,6 +172,7 @@ class Table {
   char delimiter_ = ',';
   char decimal_mark_ = '.';
   bool mark_in_doubt_ = false;
+  std::set<std::size_t> whole_numbers_;  ///< the columns that hold any, beside which 1.120 may be one too
   Row header_;
   std::vector<Row> rows_;
 };

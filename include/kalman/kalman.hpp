@@ -32,3 +32,5 @@
 #include <kalman/series/forecast.hpp>
 #include <kalman/series/smooth.hpp>
 #include <kalman/tracking/filter_bank.hpp>
+#include <kalman/tracking/interacting_models.hpp>
+#include <kalman/tracking/timeline.hpp>

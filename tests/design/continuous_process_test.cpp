@@ -29,3 +29,9 @@ TEST_CASE("An invalid continuous process is refused") {
   CHECK(predict(estimate, ContinuousProcess{support::nan, 1.0}, 1).status() == Status::non_finite_process);
   CHECK(predict(estimate, ContinuousProcess{1.0, 1.0}, 1e300).status() == Status::non_finite_process);
 }
+
+TEST_CASE("A slow mode survives beside a fast one") {
+  const ContinuousProcess process{Vector<2, float>{-1e4F, -1e-3F}.asDiagonal(), Matrix<2, 2, float>::Identity()};
+  CHECK(error(process.transition(1000)(1, 1), std::exp(-1)) < 1e-6);
+  CHECK(error(process.noise(1000)(1, 1), -500 * std::expm1(-2)) < 1e-5);
+}

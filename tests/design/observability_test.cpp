@@ -34,3 +34,7 @@ TEST_CASE("A hidden subspace is found in any basis, and is detectable if it deca
   CHECK(observability(Matrix<2>{{1, 0}, {0, -5}}, Matrix<1, 2>{1, 0}, Time::continuous)->detectable);
   CHECK_FALSE(observability(Matrix<2>{{1, 0}, {0, -5}}, Matrix<1, 2>{1, 0})->detectable);
 }
+
+TEST_CASE("A slow bias is told from a random walk in float") {
+  CHECK(observability(Matrix<2, 2, float>{{1, 0}, {0, 0.99999F}}, Matrix<1, 2, float>{1, 1})->observable);
+}

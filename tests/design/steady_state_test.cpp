@@ -125,3 +125,13 @@ TEST_CASE("With correlated noises, a constant-gain filter predicts by the predic
   filter.predict();
   CHECK(error(filter.state(), 0.5 + 1.5 * steady->predictor_gain(0)) < 1e-15);
 }
+
+TEST_CASE("A constant gain refuses a sensor that it was not designed for") {
+  const ConstantVelocity<1> process{SpectralDensity{1.0}};
+  const auto design = steady_state(process, DirectMeasurement<2, 1>{StdDev{0.5}}, 0.1);
+  const auto health = [&](const auto& sensor) {
+    return SteadyStateFilter{process, sensor, design, Vector<2>::Zero()}.health().status();
+  };
+  CHECK(health(DirectMeasurement<2, std::array{1}>{StdDev{0.5}}) == Status::wrong_design);
+  CHECK(health(DirectMeasurement<2, 1>{StdDev{-0.5}}) == Status::indefinite_sensor_noise);
+}

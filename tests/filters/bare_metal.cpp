@@ -51,6 +51,7 @@ int main() {
   Estimate turning{Vector<5, float>::Ones(), StdDev{1}};
   const ConstantTurnRate turn{StdDev{1.0F}, StdDev{1.0F}};
   EXPECT(predict(turning, turn, 0.1F) && predict(turning, turn, 0.1F, SigmaPoints{}));
+  EXPECT(fuse(start, far) && intersect(start, far));
 
   for (const std::uint32_t bits : {0x7fc00000U, 0x7f800000U}) {
     if (const int line = check(sparse, from_bits(bits), 0.1F)) return line;

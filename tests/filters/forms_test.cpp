@@ -16,9 +16,10 @@ TEST_CASE("The UD estimate takes a Q of low rank and an exact sensor") {
   }
 }
 
-TEST_CASE("The UD estimate keeps a prior that is beyond float") {
+TEMPLATE_TEST_CASE("The factored estimates keep a prior that is beyond float", "", (UdEstimate<2, float>),
+                   (InformationEstimate<2, float>)) {
   KalmanFilter filter{ConstantVelocity<1, float>{Variance{1}}, DirectMeasurement<2, 1, float>{Variance{0.01}},
-                      UdEstimate{Vector<2, float>::Zero(), Variance{1e8}}};
+                      TestType{Vector<2, float>::Zero(), Variance{1e8}}};
   PlainFilter plain = plain_copy(filter);
   for (int k = 0; k < 50; ++k) {
     filter.predict(0.1F);
@@ -76,4 +77,20 @@ TEST_CASE("The information estimate takes a singular A, and refuses exact knowle
   CHECK(estimate_error(estimate, 0, 3) < 1e-15);
   CHECK(correct(estimate, LinearMeasurement{1.0, 0}, 1).status() == Status::no_precision);
   CHECK(InformationEstimate{1.0, 0.0}.status() == Status::no_precision);
+}
+
+TEST_CASE("Partial information from independent sources adds up") {
+  InformationEstimate<2> a;
+  InformationEstimate<2> b;
+  correct(a, LinearMeasurement{Matrix<1, 2>{1, 1}, 1}, 7);
+  correct(b, LinearMeasurement{Matrix<1, 2>{1, -1}, 1}, -1);
+  const auto both = InformationEstimate<2>::from_information(a.information_vector() + b.information_vector(),
+                                                             a.information() + b.information());
+  CHECK(estimate_error(both, Vector<2>{3, 4}, Matrix<2>::Identity() / 2) < 1e-15);
+
+  auto sent = InformationEstimate<2>::from_information(a.information_vector(), a.information());
+  CHECK((!sent.determined() && correct(sent, LinearMeasurement{Matrix<1, 2>{1, -1}, 1}, -1)));
+  CHECK(estimate_error(sent, both.state(), both.covariance()) < 1e-15);
+  CHECK(InformationEstimate<2>::from_information({0, 0}, -Matrix<2>::Identity()).status() ==
+        Status::indefinite_covariance);
 }

@@ -42,6 +42,13 @@ add_example_test(steady_state $<TARGET_FILE:steady_state> "steady gain:#" 0.3600
 add_example_test(series "$<TARGET_FILE:series>|${PROJECT_SOURCE_DIR}/examples/data/nile.csv|VOLUME"
   "log-likelihood#" -633.465 -633.465 "of the reading#" 15098.5 15098.5 "of the level#" 1469.15 1469.2
   "ahead:#" 798.3 798.4)
+add_example_test(series_co2 $<TARGET_FILE:series>
+  "co2: 2284 rows, 59 of them gaps. log-likelihood -?[0-9.]+\n +variance of the reading#" 0.0850 0.0859)
+add_example_test(manoeuvre $<TARGET_FILE:manoeuvre> "turning model alone#" 6 10 "m, or#" 0.5 0.9)
+if(KALMAN_LONG_RUN GREATER_EQUAL 1000000)
+  # The bounds on NEES are the chi-square ones for 20 runs of 15 states, at 99 %.
+  add_example_test(inertial $<TARGET_FILE:inertial> "rejected#" 120 220 "3 sigma:#" 99.3 99.95 "end:#" 0.80 1.22)
+endif()
 add_example_test(tracker $<TARGET_FILE:tracker> "gave#" 5 5 "detections#" 3 4.5 "px, tracks#" 0 2.5)
 
 if(NOT KALMAN_TEST_USAGE)

@@ -36,6 +36,7 @@ TEST_CASE("Files as people save them give the clean file's numbers") {
            "year\t flow \n1\t1 120.5\n2\n\n3\t-7e0\n",
            "\"a \"\"b\"\",\nc\",\"flow\"\n\"1\",\"1,120.5\"\n2,\"\"\n# a remark\n3,-7,,\n",
            "flow\n1120,5\nnan\n-7\n",
+           "flow\n1120.5\n\"\"\n-7\n",
            "year   flow\n1  1120.5\n2 NA\n 3 -7\n",
        }) {
     CAPTURE(text);
@@ -52,6 +53,8 @@ TEST_CASE("A bad line is named, with its cause") {
   CHECK(flows("year,flow\n1,inf\n").starts_with(", line 2: 'flow' is 'inf'"));
   CHECK(flows("year,flow\n1,2.5\n2,1,5\n").starts_with(", line 3: has more fields"));
   CHECK(flows("year;flow\n1;1,120\n").starts_with(", line 2: '1,120' may have a decimal mark or a thousands mark"));
+  CHECK(flows("year\tflow\n1\t963\n2\t1.120\n").starts_with(", line 3: '1.120' may have"));
+  CHECK(flows("year\tflow\n1\t9.631\n2\t1.120\n") == "96 11 ");
   CHECK(flows("year;flow\n1;1.5\n2;2.5\n3;3,5\n").starts_with(", line 4: "));
   CHECK(flows("year,volume\n1,2\n") == ", line 1: expected a header with 'flow', and found 'year', 'volume'");
   CHECK(flows("flow,Flow\n1,2\n") == ", line 1: two columns are named 'flow'");

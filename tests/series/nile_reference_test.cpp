@@ -72,3 +72,10 @@ TEST_CASE("Reference: the Nile's forecast and diagnostics") {
   CHECK(error(Vector<2>{test.statistic, test.p_value}, Vector<2>{row["statistic"], row["p_value"]}) <
         reference_tolerance);
 }
+
+TEST_CASE("Reference: expectation maximization does not take a stall for the maximum") {
+  const auto found =
+      expectation_maximization(known_level({15, 1.469e6}, 1e7), flows(), Start::correct, EmOptions{.iterations = 5000});
+  CHECK((found->converged &&
+         std::abs(found->log_likelihood - read_shared("reference/nile_summary.csv")[0]["ml_loglik"]) < 0.01));
+}

@@ -62,7 +62,7 @@ TEST_CASE("Smoothing equals conditioning on all readings at once") {
     if (seed % 4 != 0) {
       // A diffuse start is the limit of a large prior.
       const auto diffuse = smooth(KalmanFilter{process, sensor, DiffuseEstimate<3>{}}, z);
-      CHECK(error_against_batch(*diffuse, A, Q, H, R, sandwich(inverse(A), Exact::Identity(3, 3) * 1e10L), z) < 1e-5);
+      CHECK(error_against_batch(*diffuse, A, Q, H, R, sandwich(inverse(A), Exact::Identity(3, 3) * 1e12L), z) < 1e-5);
     }
   }
 }
@@ -129,4 +129,24 @@ TEST_CASE("An empty series, one with nothing present and an infinite reading get
   CHECK((smoothed.status() == Status::non_finite_reading && smoothed.index() == 2));
   CHECK(mentions(log_likelihood(filter, spoiled).message(), "reading 2: "));
   CHECK(smooth(diffuse_level({-1, 1}), gaps).status() == Status::indefinite_sensor_noise);
+}
+
+TEST_CASE("A diffuse start on a slow season is the least-squares fit") {
+  for (const int period : {24, 100, 365, 1440}) {
+    Random random{1};
+    const auto process = join(LocalTrend{Variance{0.0}}, Seasonal<2>{period, Variance{0.0}});
+    std::vector<double> z;
+    Exact basis(2 * period, 6);
+    for (int k = 0; k < 2 * period; ++k) {
+      const long double a = 2 * std::numbers::pi_v<long double> * k / period;
+      basis.row(k) << 1, k, std::cos(a), std::sin(a), std::cos(2 * a), std::sin(2 * a);
+      z.push_back(10 + 3 * std::sin(static_cast<double>(a)) + random.normal());
+    }
+    const Exact P = inverse(times(basis.transpose(), basis));
+    const Exact x = times(times(P, basis.transpose()), exact(Eigen::Map<Eigen::VectorXd>{z.data(), 2 * period}));
+    const KalmanFilter filter{process, SumMeasurement{process, Variance{1}}, DiffuseEstimate<6>{}};
+    CAPTURE(period);
+    CHECK(estimate_error((*smooth(filter, z))[0], x, P) < (period < 1000 ? 1e-6 : 2e-3));  // as the docs state
+    CHECK(diagnose(filter, z)->nis.tuning == Tuning::consistent);
+  }
 }

@@ -97,3 +97,15 @@ TEST_CASE("On its own simulations, a nonlinear filter's NEES is consistent") {
   truths.pop_back();
   CHECK(nees(estimates, truths).status() == Status::unequal_lengths);
 }
+
+TEST_CASE("Diagnostics test the innovations of a row's own sensor, and pass nothing untested") {
+  struct Reading {
+    double z;
+    DirectMeasurement<1, 1> sensor{StdDev{1}};
+  };
+  std::vector<Reading> rows(200);
+  for (std::size_t k = 0; k < rows.size(); ++k) rows[k].z = std::sin(static_cast<double>(k) / 5);
+  CHECK(diagnose(known_level({1, 0.01}, 1), rows)->components[0].whiteness->p_value < 1e-6);
+  rows.resize(2);
+  CHECK_FALSE(diagnose(known_level({1, 0.01}, 1), rows)->white);
+}

@@ -55,11 +55,12 @@ TEST_CASE("A mistake in a call changes no track") {
   CHECK((bank.predict(-1.0).failed() == 2 && bank.status(b) == Status::negative_dt));
   CHECK((bits(bank.estimate(a)) == bits(at(0)) && bits(bank.estimate(b)) == bits(at(1))));
 
-  CHECK(bank.correct(std::array{b}, std::array{5.0}));
+  CHECK((bank.correct(a, 1e200, Gate::probability(0.99)).rejected() == 1 && bank.correct(b, 5.0)));
   CHECK((bank.estimate(a).state()(0) == 0 && bank.estimate(b).state()(0) == 4 && bank.nis(b) == 4));
   CHECK((bank.reset(b, at(7)) && bank.estimate(b).state()(0) == 7 && std::isnan(bank.nis(b))));
 
   FilterBank invalid{bank.process(), DirectMeasurement<2, 1>{StdDev{-1.0}}};
+  CHECK(invalid.health().status() == Status::indefinite_sensor_noise);
   CHECK(invalid.correct(std::array<double, 0>{}).status() == Status::indefinite_sensor_noise);
 }
 
@@ -89,4 +90,20 @@ TEST_CASE("The NIS matrix holds what each correct would give") {
   sensors[4] = {Matrix<2>::Identity(), Matrix<2>{{1, 2}, {2, 1}}};
   CHECK(bank.nis_matrix(sensors, detections, table).status() == Status::indefinite_sensor_noise);
   CHECK(table.array().isInf().count() == 19 + 2);
+}
+
+TEST_CASE("The NIS matrix keeps R beside a huge prior") {
+  auto bank = small_bank();
+  bank.add(Estimate{Vector<2>::Zero(), Variance{1e20}});
+  Matrix<1> table;
+  CHECK(bank.nis_matrix(LinearMeasurement{Matrix<2>{{1, 0}, {1, 0}}, Variance{1}}, std::array{Vector<2>{1, 3}}, table));
+  CHECK(error(table, 2) < 1e-12);
+}
+
+TEST_CASE("A bank that was moved from is empty, and can be used again") {
+  auto bank = small_bank();
+  const Track track = bank.add(at(1));
+  const auto moved = std::move(bank);
+  // NOLINTNEXTLINE(bugprone-use-after-move)
+  CHECK((moved.contains(track) && bank.size() == 0 && bank.add(at(2)) != track && bank.predict(1)));
 }

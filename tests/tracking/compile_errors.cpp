@@ -9,6 +9,9 @@ void mistake() {
   const RangeMeasurement<ConstantVelocity<2>> range{StdDev{1}};
   AxesEstimate<4, 2> axes{Vector<4>::Zero(), Variance{1}};
   const Estimate plain{axes};
+  const KalmanFilter filter{process, sensor, plain};
+  const std::chrono::seconds start{0};
+  const std::vector<Vector<2>> readings;
 
 #if defined(COUPLED_PROCESS)  // this process couples the axes
   predict(axes, LinearProcess{Matrix<4>::Identity(), Variance{1}});
@@ -26,5 +29,25 @@ void mistake() {
   FilterBank{process, sensor}.predict();
 #elif defined(BANK_READING_SIZE)  // wrong size: the reading z
   FilterBank{process, sensor}.correct(std::array<Vector<3>, 1>{});
+#elif defined(UNTIMED_TIMELINE)   // a timeline needs a process that takes dt
+  make_timeline<4>(KalmanFilter{RandomConstant{Variance{1}}, DirectMeasurement<1, 1>{StdDev{1}}, Estimate{0.0, 1.0}},
+                   start);
+#elif defined(BARE_TIME)          // name the unit of a time stamp
+  make_timeline<4>(filter, 0.5);
+#elif defined(UNLISTED_SENSOR)    // name each other type of sensor
+  make_timeline<4>(filter, start).correct_at(start, DirectMeasurement<4, 1>{StdDev{1}}, 1.0);
+#elif defined(STEADY_TIMELINE)    // a constant gain holds only at an even pace
+  make_timeline<4>(SteadyStateFilter{process, sensor, steady_state(process, sensor, 1), plain.state()}, start);
+#elif defined(STEADY_SERIES)      // a constant gain holds only at an even pace
+  (void)log_likelihood(SteadyStateFilter{process, sensor, steady_state(process, sensor, 1), plain.state()}, readings,
+                       1);
+#elif defined(MIXED_AXES)         // mixing the models couples the axes
+  InteractingModels bad{Matrix<2>::Identity(), Vector<2>{1, 0}, filter, KalmanFilter{process, sensor, axes}};
+#elif defined(SWITCHING_SIZE)     // K x K switching matrix
+  InteractingModels bad{Matrix<3>::Identity(), Vector<2>{1, 0}, filter, filter};
+#elif defined(SMOOTHED_MIXTURE)   // this needs a filter with one model
+  (void)smooth(InteractingModels{Matrix<2>::Identity(), Vector<2>{1, 0}, filter, filter}, readings, 1);
+#elif defined(FORECAST_MIXTURE)   // this needs a filter with one model
+  (void)forecast(InteractingModels{Matrix<2>::Identity(), Vector<2>{1, 0}, filter, filter}, 3, 1);
 #endif
 }

@@ -37,6 +37,7 @@ enum class Status : std::uint8_t {
   undriven_mode,
   not_converged,
   wrong_dt,
+  wrong_design,
   contradiction,
   invalid_probability,
   invalid_index,
@@ -60,7 +61,8 @@ enum class Status : std::uint8_t {
       return "the gate rejected the reading as too far from the prediction; if many are rejected in a row, reset the "
              "filter or raise Q";
     case Status::non_finite_reading:
-      return "the reading z holds NaN or infinity; skip it, or leave out the bad components with a Mask";
+      return "the reading z holds NaN or infinity; skip it, or leave out the bad components: with a Mask in a step, or "
+             "as NaN in a series";
     case Status::non_finite_control:
       return "the control input u holds NaN or infinity; check where it comes from";
     case Status::non_finite_dt:
@@ -129,6 +131,8 @@ enum class Status : std::uint8_t {
              "off";
     case Status::wrong_dt:
       return "dt is more than 10 % from the one that the gain was designed for; use KalmanFilter for uneven steps";
+    case Status::wrong_design:
+      return "the gain was designed for another H; pass the same sensor to steady_state and to the filter";
     case Status::contradiction:
       return "two exact values contradict each other; give one of them a variance";
     case Status::invalid_probability:
@@ -150,7 +154,7 @@ enum class Status : std::uint8_t {
     case Status::too_late:
       return "the time stamp is older than the timeline's history; keep more events, or drop the reading";
     case Status::invalid_time:
-      return "the time stamp does not fit 64-bit nanoseconds (146 years to either side of 0); check its unit";
+      return "the time stamp does not fit 64-bit nanoseconds (about 290 years to either side of 0); check its unit";
     case Status::invalid_switching:
       return "the mode probabilities and each row of the switching matrix must lie in [0, 1] and sum to 1; entry (i, "
              "j) "

@@ -50,14 +50,17 @@ class ContinuousProcess {
     if (!detail::all_finite<Scalar>(blocks)) return unusable();
     const decltype(blocks) E = blocks.exp();
 
-    Square A = up * E.template block<N, N>(0, 0) * down;
+    // In A itself, a slow mode's change within h would be lost beside 1. So A − I is doubled.
+    Square change = up * exp_minus_identity(blocks.template block<N, N>(0, 0)) * down;
+    Square A = Square::Identity() + change;
     Square Q = up * Square{E.template block<N, N>(0, N).lazyProduct(E.template block<N, N>(0, 0).transpose())} * up *
                (noise_unit * h);
     Square held = Square::Identity();  // the sum of A's powers, by which B grows
     for (int k = 0; k < doublings; ++k) {
       Q += Square{Square{A.lazyProduct(Q)}.lazyProduct(A.transpose())};
       held += Square{A.lazyProduct(held)};
-      A = Square{A.lazyProduct(A)};
+      change += change + Square{change.lazyProduct(change)};
+      A = Square::Identity() + change;
     }
     Q = Square{(Q + Q.transpose()) / 2};
     Q.diagonal() = Q.diagonal().cwiseAbs();
@@ -85,6 +88,13 @@ class ContinuousProcess {
     const Scalar unit = block.cwiseAbs().maxCoeff();
     if (unit > 0) block /= unit;
     return unit;
+  }
+
+  /// By its series, which these terms sum to rounding for a norm up to 2.
+  static Square exp_minus_identity(const Square& X) {
+    Square sum = Square::Zero();
+    for (int k = 26; k > 0; --k) sum = Square{(X + X.lazyProduct(sum)) / static_cast<Scalar>(k)};
+    return sum;
   }
 
   /// A process that every step refuses.

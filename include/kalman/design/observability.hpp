@@ -22,7 +22,9 @@ void append_unit(Mat& basis, const Mat& v) {
 template <class Mat>
 Mat unseen_subspace(const Mat& A, const Mat& H, typename Mat::Scalar resolution) {
   const auto n = A.rows();
-  const auto tolerance = std::cbrt(resolution * resolution);
+  // The arithmetic may lose a third of its digits, and inputs in `float` have their own rounding.
+  constexpr auto working = epsilon<typename Mat::Scalar>;
+  const auto tolerance = std::max(std::cbrt(working * working), 16 * resolution);
   Mat basis(n, 0);
   const auto offer = [&](const Mat& v, const Mat& sizes) {
     const Mat rest = orthogonal_to(basis, v);

@@ -17,14 +17,15 @@ class SteadyStateFilter {
 
  public:
   using Scalar = detail::ProcessScalar<Process>;
+  using EstimateType = Estimate<N, Scalar, StateSpace<Process>>;
 
   /// `design` is what `steady_state` gave for these policies. If it failed, so does every step.
   template <MatrixLike State>
   SteadyStateFilter(const Process& process, const Sensor& sensor, const Result<SteadyState<N, M, Scalar>>& design,
                     const State& x)
       : process_(process), sensor_(sensor) {
-    record_.process = design.status();
-    if (design) {
+    record_.process = design ? check_policies(*design) : design.status();
+    if (record_.process == Status::ok) {
       design_ = *design;
       innovation_ = detail::Ldl<M, Scalar>{detail::lower_triangle<M, Scalar>(design->innovation_covariance)};
     }
@@ -73,7 +74,7 @@ class SteadyStateFilter {
     const Column<M, Scalar> y =
         linearize_sensor(sensor_, x_, [&](const auto& expected, const auto& H, const auto& /*R*/) KALMAN_INLINE_LAMBDA {
           check_pattern(H, Status::non_finite_sensor, verdict);
-          return ReadingSpace<Sensor, Estimate<N, Scalar, Space>>::minus(z, expected);
+          return ReadingSpace<Sensor, EstimateType>::minus(z, expected);
         });
     const Scalar nis = innovation_.squared_distance(y);
     (verdict.require(options.accepts(nis, M), Status::rejected), ...);
@@ -108,6 +109,23 @@ class SteadyStateFilter {
 
  private:
   using Space = detail::SpaceOf<Process>;
+
+  /// The policies must be valid, and the gain must be one for this H: K S = P⁻ Hᵀ.
+  [[nodiscard]] Status check_policies(const SteadyState<N, M, Scalar>& design) const {
+    using namespace detail;
+    Verdict<Scalar> verdict;
+    verdict.require(validate<Scalar>(process_, faults_of_Q));
+    verdict.require(validate<Scalar>(sensor_, faults_of_R));
+    const Matrix<N, M, Scalar> gap =
+        design.gain.lazyProduct(design.innovation_covariance) -
+        design.prior_covariance.lazyProduct(evaluated<Scalar>(sensor_.observation()).transpose());
+    for_entries<N, M>([&](int i, int j) {
+      verdict.require(
+          100 * magnitude(gap(i, j)) <= root(design.prior_covariance(i, i)) * root(design.innovation_covariance(j, j)),
+          Status::wrong_design);
+    });
+    return verdict.status();
+  }
 
   KALMAN_INLINE static detail::Column<N, Scalar> gain_times(const Matrix<N, M, Scalar>& K,
                                                             const detail::Column<M, Scalar>& y) {

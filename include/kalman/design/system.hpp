@@ -17,9 +17,8 @@ enum class Time : std::uint8_t { discrete, continuous };
 namespace detail {
 
 template <int Size, class Scalar>
-using Work = Eigen::Matrix<std::common_type_t<Scalar, double>, Eigen::Dynamic, Eigen::Dynamic, 0,
-                           static_cast<int>(std::bit_ceil(unsigned{std::max(Size, 8)})),
-                           static_cast<int>(std::bit_ceil(unsigned{std::max(Size, 8)}))>;
+using Work = Eigen::Matrix<std::common_type_t<Scalar, double>, Eigen::Dynamic, Eigen::Dynamic, 0, (Size + 7) / 8 * 8,
+                           (Size + 7) / 8 * 8>;
 
 template <class Mat>
 Mat times(const Mat& a, const std::type_identity_t<Mat>& b) {

@@ -26,6 +26,7 @@ class Correction : public Outcome {
  public:
   KALMAN_INLINE Correction(Status status, const detail::Statistics<M, Scalar>& statistics)
       : Outcome(status), statistics_(statistics) {}
+  explicit Correction(Status failure) : Outcome(failure), statistics_{} {}
 
   /// z − H x⁻, with 0 for a masked component.
   [[nodiscard]] Vector<M, Scalar> innovation() const { return detail::to_vector(statistics_.innovation); }
@@ -49,6 +50,8 @@ class Correction : public Outcome {
   /// How often an `Iterated` step linearized the sensor, and whether it settled before its cap.
   [[nodiscard]] int iterations() const { return statistics_.iterations; }
   [[nodiscard]] bool converged() const { return statistics_.converged; }
+
+  friend const detail::Statistics<M, Scalar>& statistics_of(const Correction& step) { return step.statistics_; }
 
  private:
   detail::Statistics<M, Scalar> statistics_;

@@ -1,30 +1,33 @@
 #pragma once
 
-#include <kalman/filters/estimate.hpp>
+#include <kalman/filters/ud_estimate.hpp>
 #include <kalman/math/directions.hpp>
 #include <optional>
 
 namespace kalman {
 namespace detail {
 
-/// Uncertainty stored as P* + κ B Bᵀ, in the exact limit κ → ∞. Each reading that sees B removes one of its columns,
-/// and once none is left this is the covariance form.
+/// Uncertainty stored as P* + κ B Bᵀ, in the exact limit κ → ∞. Each reading that sees B removes one of its columns.
+/// P* is in the UD form: the first few readings of a slow season barely tell its states apart, and leave a P* that no
+/// plain covariance could hold.
 template <int N, class T>
 struct DiffuseForm {
   static constexpr int size = N;
   using Scalar = T;
 
-  CovarianceForm<N, T> finite{};
+  UdForm<N, T> finite{};
   Directions<N, T> B{};
   bool unread = false;  ///< B stays I until the first reading, so that the likelihood does not depend on det A
 
-  static DiffuseForm from_covariance(const Symmetric<N, T>& P, Verdict<T>& /*verdict*/) { return {{P}}; }
-  [[nodiscard]] Symmetric<N, T> covariance() const { return finite.P; }
+  static DiffuseForm from_covariance(const Symmetric<N, T>& P, Verdict<T>& verdict) {
+    return {UdForm<N, T>::from_covariance(P, verdict)};
+  }
+  [[nodiscard]] Symmetric<N, T> covariance() const { return finite.covariance(); }
   [[nodiscard]] const Directions<N, T>& unknown() const { return B; }
   [[nodiscard]] Bits undetermined() const { return B.states(); }
 
   struct Candidate {
-    typename CovarianceForm<N, T>::Candidate finite;
+    UdForm<N, T> finite;
     std::optional<Directions<N, T>> B;  ///< if it has changed
     bool unread;
   };
@@ -46,19 +49,19 @@ struct DiffuseForm {
 
   template <bool Sparse>
   class Update {
-    using Ordinary = typename CovarianceForm<N, T>::template Update<Sparse>;
+    using Ordinary = typename UdForm<N, T>::template Update<Sparse>;
 
    public:
-    static constexpr int width = Ordinary::width;
+    static constexpr int width = 1;
 
     KALMAN_INLINE explicit Update(const DiffuseForm& prior) : ordinary_(std::in_place, prior.finite) {
       if (prior.B.count() > 0) B_ = prior.B;
     }
 
-    KALMAN_INLINE Gain<Column<N, T, width>, T> absorb(const auto& h, const T& r, Verdict<T>& verdict) {
+    KALMAN_INLINE Gain<Column<N, T>, T> absorb(const auto& h, const T& r, Verdict<T>& verdict) {
       if (!is_hidden(h)) [[likely]]
         return ordinary_->absorb(h, r, verdict);
-      return absorb_unknown(repacked<1>(h), r, verdict);
+      return absorb_unknown(h, r, verdict);
     }
 
     [[nodiscard]] KALMAN_INLINE bool is_redundant(const auto& h, const T& r) const {
@@ -70,25 +73,31 @@ struct DiffuseForm {
     }
 
    private:
-    KALMAN_INLINE bool is_hidden(const auto& h) const { return B_ && B_->hide(repacked<1>(h)); }
+    KALMAN_INLINE bool is_hidden(const auto& h) const { return B_ && B_->hide(h); }
 
     /// The reading is taken at its word. Its variance in the likelihood is hᵀ B Bᵀ h, and it has no NIS.
-    [[gnu::noinline]] Gain<Column<N, T, width>, T> absorb_unknown(const Column<N, T>& h, T r, Verdict<T>& verdict) {
-      finite_.commit(ordinary_->finish(verdict));
+    [[gnu::noinline]] Gain<Column<N, T>, T> absorb_unknown(const Column<N, T>& h, T r, Verdict<T>& verdict) {
       const Column<N, T> b = B_->remove_seen_by(h);
       const T f = dot(h, b);
       const Column<N, T> k = b / f;
-      // P* = (I − k hᵀ) P* (I − k hᵀ)ᵀ + r k kᵀ
-      const Column<N, T> Ph = dense_sum<N, 0>(finite_.P, h);
-      const Column<N, T> before = finite_.P.diagonal();
-      finite_.P.subtract_outer(k, Ph);
-      finite_.P.subtract_outer(Ph - k * (dot(h, Ph) + r), k);
-      clear_residue(finite_.P, before * (r > 0 ? 0 : rounding<N, T>));
+      // P* = (I − k hᵀ) P* (I − k hᵀ)ᵀ + r k kᵀ. The gain may be huge, so I − k hᵀ is never formed.
+      finite_ = ordinary_->finish(verdict);
+      WeightedRows<N, T> rows{};
+      for (int j = 0; j < N; ++j) {
+        const Column<N, T> l = unit_lower_column(finite_.LD, j);
+        const Column<N, T> kept = l - k * dot(h, l);
+        for (int i = 0; i < N; ++i) rows.W[i][j] = kept[i];
+        rows.weights[j] = finite_.LD(j, j);
+        rows.W[j][N] = k[j];
+      }
+      rows.weights[N] = r;
+      Column<N, T> variances;
+      finite_.LD = rows.template factor<true>(variances);
       ordinary_.emplace(finite_);
-      return {repacked<width>(k), f * f, 0};
+      return {k, f * f, 0};
     }
 
-    CovarianceForm<N, T> finite_;  ///< as of the last reading that saw B
+    UdForm<N, T> finite_;  ///< as of the last reading that saw B
     std::optional<Ordinary> ordinary_;
     std::optional<Directions<N, T>> B_;
   };

@@ -40,21 +40,25 @@ class Gate {
  private:
   enum class Kind : std::uint8_t { invalid, limit, tail };
 
+  Gate(Kind kind, float level) : float_level_(level), kind_(kind), single_(true) {}
   template <class Real>
   Gate(Kind kind, Real level)
       : level_(static_cast<double>(level)), float_level_(static_cast<float>(level)), kind_(kind) {}
 
   template <class Scalar>
   [[nodiscard]] Scalar level_as() const {
-    if constexpr (std::same_as<Scalar, float>)
+    if constexpr (std::same_as<Scalar, float>) {
       return float_level_;
-    else
-      return level_;
+    } else {
+      return single_ ? static_cast<double>(float_level_) : level_;
+    }
   }
 
-  double level_;
-  float float_level_;  // so that a float filter touches no double
+  // A gate made from a float, and used in a float filter, touches no double.
+  double level_ = 0;
+  float float_level_;
   Kind kind_;
+  bool single_ = false;
 };
 
 }  // namespace kalman

@@ -2,6 +2,7 @@
 
 #include <kalman/filters/estimate.hpp>
 #include <kalman/math/directions.hpp>
+#include <kalman/math/gram_schmidt.hpp>
 
 namespace kalman {
 namespace detail {
@@ -40,9 +41,9 @@ struct InformationForm {
     return {solve_transposed(k), s, weight};
   }
 
-  /// The precision of P + ∞ B Bᵀ.
-  static InformationForm from_covariance(const Symmetric<N, T>& P, Verdict<T>& verdict,
-                                         const Directions<N, T>& B = {}) {
+  /// The precision of Σ weights[k] g[k] g[k]ᵀ + ∞ B Bᵀ.
+  static InformationForm from_terms(const Column<N, T> (&g)[std::size_t{2 * N}], const Column<2 * N, T>& weights,
+                                    const Directions<N, T>& B, Verdict<T>& verdict) {
     // The rows of Z span what is known: Z B = 0. Then Y = Zᵀ (Z P Zᵀ)⁻¹ Z.
     Directions<N, T> known = Directions<N, T>::all();
     for (const Column<N, T>& b : B) {
@@ -50,18 +51,26 @@ struct InformationForm {
     }
     Column<N, T> Z[std::size_t{N}]{};
     std::copy(known.begin(), known.end(), Z);
-    Symmetric<N, T> S{};
-    for (int j = 0; j < N; ++j) {
-      const Column<N, T> Pz = dense_sum<N, 0>(P, Z[j]);
-      for (int i = j; i < N; ++i) S(i, j) = i < known.count() ? dot(Z[i], Pz) : T(i == j);
+    WeightedRows<N, T> rows{{}, weights};
+    for (int i = 0; i < known.count(); ++i) {
+      for (int k = 0; k < 2 * N; ++k) rows.W[i][k] = B.count() > 0 ? dot(Z[i], g[k]) : g[k][i];
     }
-    const Ldl<N, T> factors{S};
-    verdict.require(factors.definite(), Status::no_precision);
-    factors.solve_lower(Z);
+    Column<N, T> variances;
+    const Symmetric<N, T> factors = rows.template factor<false>(variances);
+    verdict.require(is_finite(variances), Status::non_finite_process);
+
     InformationForm form;
-    for (int i = 0; i < known.count() && factors.definite(); ++i) form.add(Z[i], factors.pivot(i));
+    for (int i = 0; i < known.count(); ++i) {
+      for (int j = 0; j < i; ++j) Z[i] = Z[i] - Z[j] * factors(i, j);
+      verdict.require(factors(i, i) > 0, Status::no_precision);
+      if (verdict.ok()) form.add(Z[i], factors(i, i));
+    }
     verdict.require(is_finite(form.LD.diagonal()), Status::no_precision);
     return form;
+  }
+
+  static InformationForm from_covariance(const Symmetric<N, T>& P, Verdict<T>& verdict) {
+    return InformationForm{}.moved([](const Column<N, T>& v) { return v; }, Ldl<N, T>{P}, {}, verdict);
   }
 
   /// P = L⁻ᵀ D⁻¹ L⁻¹, without its infinite part.
@@ -86,13 +95,26 @@ struct InformationForm {
   using Candidate = InformationForm;
   void commit(const Candidate& next) { *this = next; }
 
-  /// Through the covariance, so that neither A nor Q need have an inverse.
+  /// Through factors of the covariance, so that neither A nor Q need have an inverse.
   [[nodiscard]] Candidate advanced(const auto& A, const auto& Q, Verdict<T>& verdict) const {
-    CovarianceForm<N, T> finite{covariance()};
-    finite.commit(finite.advanced(A, Q, verdict));
     Directions<N, T> B;
     B.add_image(A, unknown());
-    return from_covariance(finite.P, verdict, B);
+    const Ldl<N, T> noise = check_definiteness(lower_triangle<N, T>(Q), faults_of_Q, verdict);
+    return moved([&](const Column<N, T>& v) { return A * v; }, noise, B, verdict);
+  }
+
+  /// The precision of A P Aᵀ + Q + ∞ B Bᵀ, where P is the finite part of this form.
+  [[nodiscard]] InformationForm moved(const auto& A_times, const Ldl<N, T>& Q, const Directions<N, T>& B,
+                                      Verdict<T>& verdict) const {
+    Column<N, T> terms[std::size_t{2 * N}];
+    Column<2 * N, T> weights;
+    for (int j = 0; j < N; ++j) {
+      terms[j] = A_times(inverse_column(j));
+      weights[j] = LD(j, j) > 0 ? 1 / LD(j, j) : 0;
+      terms[N + j] = unit_lower_column(Q.packed(), j);
+      weights[N + j] = Q.pivot(j);
+    }
+    return from_terms(terms, weights, B, verdict);
   }
 
   template <bool Sparse>
@@ -155,6 +177,18 @@ class InformationEstimate : public detail::BasicEstimate<detail::InformationForm
 
   /// Nothing is known.
   InformationEstimate() : Base(detail::Parts<typename Base::Form>{}) {}
+
+  /// From the information vector y = Y x and the precision Y, which may be singular. Those of independent sources add
+  /// up.
+  [[nodiscard]] static InformationEstimate from_information(const Vector<N, Scalar>& y, const Matrix<N, N, Scalar>& Y)
+    requires(Space::extra == 0)
+  {
+    const detail::Ldl<N, Scalar> factors{detail::lower_triangle<N, Scalar>(Y)};
+    const auto x = factors.solve(detail::to_column<Scalar>(y));
+    const bool finite = is_finite(x) && is_finite(detail::to_column<Scalar>(y));
+    const Status status = finite ? detail::check_covariance<N>(Y, detail::faults_of_P) : Status::non_finite_estimate;
+    return InformationEstimate{detail::Parts<typename Base::Form>{x, {factors.packed()}, status}};
+  }
 
   /// Y = P⁻¹, which is singular until the state is determined.
   [[nodiscard]] Matrix<N, N, Scalar> information() const {

@@ -37,7 +37,7 @@ class Mask {
 };
 
 template <std::convertible_to<bool>... Flags>
-Mask(Flags...) -> Mask<sizeof...(Flags)>;
+Mask(Flags...) -> Mask<int{sizeof...(Flags)}>;
 
 namespace detail {
 

@@ -9,26 +9,27 @@
 
 namespace kalman {
 
-/// What a sensor should read next, for N states and M components. If it is false, NIS and likelihood are NaN.
+/// What a sensor should read next, for N states and M components. If it is false, all its numbers are NaN.
 template <int N, int M, class Scalar = double, class Space = detail::Space<>>
 class PredictedMeasurement : public Outcome {
  public:
   struct Values {
     detail::Column<M, Scalar> mean;
-    detail::Symmetric<M, Scalar> S;
     detail::Rehearsal<N, M, Scalar> step;
   };
 
   PredictedMeasurement(Status status, const Values& values) : Outcome(status), values_(values) {}
 
   /// H x⁻
-  [[nodiscard]] Vector<M, Scalar> mean() const { return detail::to_vector(values_.mean); }
+  [[nodiscard]] Vector<M, Scalar> mean() const { return or_nan(detail::to_vector(values_.mean)); }
 
   /// S = H P⁻ Hᵀ + R
-  [[nodiscard]] Matrix<M, M, Scalar> covariance() const { return detail::to_matrix(values_.S); }
+  [[nodiscard]] Matrix<M, M, Scalar> covariance() const {
+    return or_nan(to_matrix(expand(values_.step.innovation_factors().packed())));
+  }
 
   /// K = P⁻ Hᵀ S⁻¹
-  [[nodiscard]] Matrix<N, M, Scalar> gain() const { return values_.step.gain(); }
+  [[nodiscard]] Matrix<N, M, Scalar> gain() const { return or_nan(values_.step.gain()); }
 
   /// The NIS that `correct` would give the reading z.
   template <class Reading = Vector<M, Scalar>>
@@ -46,6 +47,11 @@ class PredictedMeasurement : public Outcome {
   }
 
  private:
+  template <class Plain>
+  [[nodiscard]] Plain or_nan(const Plain& value) const {
+    return *this ? value : Plain::Constant(std::numeric_limits<Scalar>::quiet_NaN());
+  }
+
   Values values_;
 };
 
@@ -72,7 +78,6 @@ PredictionFor<State, Sensor> measurement_step(const State& estimate, const Senso
             values.step.run(parts.form, H, R, Redundant::refuse, verdict);
             verdict.require(values.step.predictable(), Status::undetermined);
             values.mean = ReadingSpace<Sensor, State>::normalized(mean);
-            values.S = congruence(H, parts.form.covariance()) + R;
             verdict.require(is_finite(mean), Status::non_finite_sensor);
           });
   }

@@ -17,7 +17,8 @@ class Rehearsal {
     *this = {};
     redundant_ = redundant;
     noise_ = Ldl<M, T>{lower_triangle<M, T>(R)};
-    check_model(H, R, faults_of_R, verdict);
+    // A model in lanes was checked on its way into them.
+    if constexpr (std::floating_point<T>) check_model(H, R, faults_of_R, verdict);
     const auto result = assimilate(prior, H, R, Column<M, T>{}, first_bits(M), verdict, *this);
     pivots_ = result.pivots;
     Form posterior = prior;
@@ -54,6 +55,19 @@ class Rehearsal {
     return tabulate<N, M, T>([&](int i, int j) KALMAN_INLINE_LAMBDA { return columns[j][i]; });
   }
 
+  /// The factors of S = H P⁻ Hᵀ + R, from the independent innovations of the steps. Forming S would lose R beside a
+  /// large P.
+  [[nodiscard]] Ldl<M, T> innovation_factors() const {
+    auto LD = Symmetric<M, T>::generate([&](int i, int j) { return i == j ? pivots_[j] : dot(h_[i], k_[j]); });
+    for (int i = M - 1; i > 0; --i) {
+      for (int j = 0; j < i; ++j) {
+        LD(i, j) += noise_.lower(i, j);
+        for (int m = j + 1; m < i; ++m) LD(i, j) += noise_.lower(i, m) * LD(m, j);
+      }
+    }
+    return Ldl<M, T>::from_packed(LD);
+  }
+
   /// Their product is det S.
   [[nodiscard]] const Column<M, T>& pivots() const { return pivots_; }
   [[nodiscard]] const Column<N, T>& row(int i) const { return h_[i]; }
@@ -63,7 +77,7 @@ class Rehearsal {
 
   KALMAN_INLINE bool skips(const auto& update, int i, const auto& h, T r) {
     h_[i] = repacked<1>(h);
-    if constexpr (requires { update.is_redundant(h, r); }) {
+    if constexpr (std::floating_point<T> && requires { update.is_redundant(h, r); }) {
       if (redundant_ == Redundant::skip && update.is_redundant(h, r)) skipped_ |= bit(i);
     }
     return has(skipped_, i);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kalman/filters/estimate.hpp>
+#include <kalman/math/gram_schmidt.hpp>
 
 namespace kalman {
 namespace detail {
@@ -38,11 +39,11 @@ struct UdForm {
   /// weights, brings that back to a triangle.
   [[nodiscard]] KALMAN_INLINE Candidate advanced(const auto& A, const auto& Q, Verdict<T>& verdict) const {
     const Symmetric<N, T> noise = check_definiteness(lower_triangle<N, T>(Q), faults_of_Q, verdict).packed();
-    Column<2 * N, T> W[std::size_t{N}];
-    Column<2 * N, T> weights;
+    WeightedRows<N, T> rows;
+    auto& W = rows.W;
     loop<N, unrolled>(0, N, [&](int k) KALMAN_INLINE_LAMBDA {
-      weights[k] = LD(k, k);
-      weights[N + k] = noise(k, k);
+      rows.weights[k] = LD(k, k);
+      rows.weights[N + k] = noise(k, k);
       loop<N, unrolled>(0, N, [&](int i) KALMAN_INLINE_LAMBDA {
         W[i][k] = A.is_zero(i, k) ? -T{0} : A(i, k);
         loop<N, unrolled>(k + 1, N, [&](int j) KALMAN_INLINE_LAMBDA {
@@ -52,30 +53,8 @@ struct UdForm {
       });
     });
 
-    Candidate next;
-    auto variances = Column<N, T>::zero();
-    loop<N, unrolled>(0, N, [&](int j) KALMAN_INLINE_LAMBDA {
-      // Row j is 0 beyond column N + j.
-      const auto weighted_dot = [&](int i) KALMAN_INLINE_LAMBDA {
-        T sums[3] = {-T{0}, -T{0}, -T{0}};
-        loop<2 * N, 2 * unrolled>(0, N + j + 1,
-                                  [&](int k) KALMAN_INLINE_LAMBDA { sums[k % 3] += W[j][k] * weights[k] * W[i][k]; });
-        return sums[0] + sums[1] + sums[2];
-      };
-      T d = weighted_dot(j);
-      T reciprocal = 1 / d;
-      if (d <= rounding<N, T> * rounding<N, T> * variances[j] + std::numeric_limits<T>::min()) [[unlikely]] {
-        d = reciprocal = 0;
-      }
-      next.LD(j, j) = d;
-      variances[j] += d;
-      loop<N, unrolled>(j + 1, N, [&](int i) KALMAN_INLINE_LAMBDA {
-        const T overlap = weighted_dot(i);
-        const T l = next.LD(i, j) = overlap * reciprocal;
-        variances[i] += l * overlap;
-        loop<2 * N, 2 * unrolled>(0, N + j + 1, [&](int k) KALMAN_INLINE_LAMBDA { W[i][k] -= l * W[j][k]; });
-      });
-    });
+    Column<N, T> variances;
+    const Candidate next{rows.template factor<true>(variances)};
     verdict.require(is_finite(variances), Status::non_finite_process);
     return next;
   }
@@ -114,14 +93,23 @@ struct UdForm {
       });
       verdict.require(is_finite(s) && is_finite(Ph), Status::non_finite_sensor);
       if (r <= 0) [[unlikely]] {
-        const T scale = dot(h, product(h, prior_.covariance().diagonal()));
-        verdict.require(s > rounding<N, T> * rounding<N, T> * scale, Status::singular_innovation);
+        verdict.require(s > residue_along(h), Status::singular_innovation);
         // What rounding left of an entry that has cancelled would later pass for uncertainty.
         for_lower<N>([&](int i, int j) KALMAN_INLINE_LAMBDA {
           if (i > j && magnitude(factors(i, j)) <= rounding<N, T> * magnitude(prior_.LD(i, j))) factors(i, j) = 0;
         });
       }
       return {Ph * reciprocal, s, reciprocal};
+    }
+
+    [[nodiscard]] KALMAN_INLINE bool is_redundant(const Column<N, T>& h, const T& r) const {
+      if (r > 0) return false;
+      T s = 0;
+      for (int j = 0; j < N; ++j) {
+        const T f = dot(h, unit_lower_column(next_.LD, j));
+        s += f * next_.LD(j, j) * f;
+      }
+      return s <= residue_along(h);
     }
 
     [[nodiscard]] static constexpr bool precision_at_risk() { return false; }
@@ -134,6 +122,11 @@ struct UdForm {
     }
 
    private:
+    /// What rounding may leave of a variance hᵀ P h that should be 0.
+    KALMAN_INLINE T residue_along(const Column<N, T>& h) const {
+      return rounding<N, T> * rounding<N, T> * dot(h, product(h, prior_.covariance().diagonal()));
+    }
+
     const UdForm& prior_;
     UdForm next_;
   };

@@ -143,8 +143,8 @@ struct Lanes {
 
   KALMAN_INLINE friend Lanes select(Truth condition, Lanes a, Lanes b) {
     // In 32-bit pieces, the widest that SSE2 can compare.
-    using Words = typename RawVector<unsigned, sizeof(Raw) / 4>::Type;
-    const auto own_bit = from_each<Words, sizeof(Raw) / 4>([](unsigned k) { return 1U << (k * 4 / sizeof(T)); });
+    using Words = typename RawVector<unsigned, int{sizeof(Raw) / 4}>::Type;
+    const auto own_bit = from_each<Words, int{sizeof(Raw) / 4}>([](unsigned k) { return 1U << (k * 4 / sizeof(T)); });
     return of(Raw((own_bit & condition.bits) == own_bit ? Words(a.raw) : Words(b.raw)));
   }
   KALMAN_INLINE friend Lanes smaller(Lanes a, Lanes b) { return of(a.raw < b.raw ? a.raw : b.raw); }

@@ -28,6 +28,13 @@ class Ldl {
     });
   }
 
+  static Ldl from_packed(const Symmetric<N, T>& LD) {
+    Ldl result;
+    result.factors_ = LD;
+    result.definite_ = minimum(LD.diagonal()) > T{0};
+    return result;
+  }
+
   /// Whether every pivot was positive. If not, S is singular or indefinite.
   [[nodiscard]] KALMAN_INLINE Truth<T> definite() const { return definite_; }
 
@@ -55,11 +62,11 @@ class Ldl {
     return sum(Column<N, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return y[i] / pivot(i) * y[i]; }));
   }
 
-  /// S⁻¹ b, for a definite S.
+  /// S⁻¹ b. For a singular S, it is one of the solutions.
   [[nodiscard]] Column<N, T> solve(Column<N, T> b) const {
     solve_lower(b);
     for (int j = N - 1; j >= 0; --j) {
-      b[j] = b[j] / factors_(j, j);
+      b[j] = factors_(j, j) > 0 ? b[j] / factors_(j, j) : 0;
       for (int i = j + 1; i < N; ++i) b[j] -= factors_(i, j) * b[i];
     }
     return b;
@@ -70,16 +77,22 @@ class Ldl {
   Truth<T> definite_;
 };
 
-/// L D Lᵀ, from L below the diagonal and D on it.
+/// Column k of L, from L below the diagonal and D on it.
+template <int N, class T>
+Column<N, T> unit_lower_column(const Symmetric<N, T>& LD, int k) {
+  Column<N, T> column{};
+  column[k] = 1;
+  for (int i = k + 1; i < N; ++i) column[i] = LD(i, k);
+  return column;
+}
+
+/// L D Lᵀ, from the same.
 template <int N, class T>
 Symmetric<N, T> expand(const Symmetric<N, T>& LD) {
-  const Column<N, T> D = LD.diagonal();
   Symmetric<N, T> S{};
   for (int k = 0; k < N; ++k) {
-    Column<N, T> column{};
-    column[k] = 1;
-    for (int i = k + 1; i < N; ++i) column[i] = LD(i, k);
-    S.subtract_outer(column * -D[k], column);
+    const Column<N, T> column = unit_lower_column(LD, k);
+    S.subtract_outer(column * -LD(k, k), column);
   }
   return S;
 }

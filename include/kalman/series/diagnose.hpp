@@ -12,8 +12,7 @@ struct DiagnoseOptions {
   int lags = 10;              ///< of the whiteness test; fewer are used on a short series
 };
 
-/// What the innovations say of a filter. The tests of a component of its own sensor fail with
-/// `Status::no_data` if it was seldom read.
+/// What the innovations say of a filter. The tests of a component fail with `Status::no_data` if it was seldom read.
 struct Diagnostics {
   struct Component {
     Result<TestResult> whiteness;
@@ -22,7 +21,7 @@ struct Diagnostics {
 
   Consistency nis;
   std::vector<Component> components;
-  bool white;
+  bool white;  ///< whether every component was tested and passed
   bool normal;
   std::string summary;  ///< all of it in words, a line for each test
 };
@@ -32,36 +31,29 @@ namespace detail {
 /// Stands in for a filter, and collects the innovations that it could predict.
 template <class Filter>
 struct InnovationLog {
-  static constexpr int M = own_reading_size<Filter>;
+  static_assert(check_single_model<Filter>());
 
   Filter filter;
-  std::array<std::vector<double>, std::size_t{M}> standardized{};
+  std::vector<std::vector<double>> standardized{};  ///< by component, of whichever sensor
   double nis = 0;
   int degrees = 0;
 
   friend Status fitness_of(const InnovationLog& log) { return fitness_of(log.filter); }
   Outcome predict(const auto&... arguments) { return filter.predict(arguments...); }
 
-  auto correct(const auto& z, const Mask<M>& mask) {
-    const auto expected = filter.predict_measurement();
-    const auto step = counted(expected, filter.correct(z, mask));
-    for (int i = 0; i < M && expected && step; ++i) {
-      if (mask[i])
-        standardized[static_cast<std::size_t>(i)].push_back(
-            static_cast<double>(step.innovation()(i) / std::sqrt(expected.covariance()(i, i))));
-    }
-    return step;
-  }
+  auto correct(const auto& z, const auto& mask) { return correct(filter.sensor(), z, mask); }
 
-  auto correct(const auto& sensor, const auto& z, const auto& mask) {
+  template <int M>
+  auto correct(const auto& sensor, const auto& z, const Mask<M>& mask) {
     const auto expected = filter.predict_measurement(sensor);
-    return counted(expected, filter.correct(sensor, z, mask));
-  }
-
-  auto counted(const Outcome& expected, const auto& step) {
-    if (expected && step) {
-      nis += static_cast<double>(step.nis());
-      degrees += step.components();
+    const auto step = filter.correct(sensor, z, mask);
+    if (!expected || !step) return step;
+    nis += static_cast<double>(step.nis());
+    degrees += step.components();
+    standardized.resize(std::max(standardized.size(), std::size_t{M}));
+    const auto scores = step.innovation().cwiseQuotient(expected.covariance().diagonal().cwiseSqrt()).eval();
+    for (int i = 0; i < M; ++i) {
+      if (mask[i]) standardized[static_cast<std::size_t>(i)].push_back(static_cast<double>(scores(i)));
     }
     return step;
   }
@@ -82,6 +74,7 @@ template <AnyFilter Filter>
 SeriesResult<Diagnostics> diagnose(const Filter& filter, const Series auto& readings,
                                    const detail::SeriesOption<DiagnoseOptions> auto&... options) {
   const DiagnoseOptions limits = detail::option_or(DiagnoseOptions{}, options...);
+  if (limits.lags < 1) return Status::invalid_index;
   detail::InnovationLog<Filter> log{filter};
   const auto run = detail::run(
       log, readings, [](const auto& /*step*/) {}, options...);
@@ -93,10 +86,11 @@ SeriesResult<Diagnostics> diagnose(const Filter& filter, const Series auto& read
   detail::append(result.summary, "The filter is %s (NIS per component %.3g, expected %.3g to %.3g).\n", nis->message(),
                  nis->ratio, nis->bounds.low, nis->bounds.high);
   for (const std::vector<double>& values : log.standardized) {
-    const std::string subject =
-        log.M == 1 ? "The innovations" : "The innovations of component " + std::to_string(result.components.size());
+    const std::string subject = log.standardized.size() == 1
+                                    ? "The innovations"
+                                    : "The innovations of component " + std::to_string(result.components.size());
     const auto judge = [&](const Result<TestResult>& test, const char* name, const char* good, const char* bad) {
-      const bool passed = !test || test->p_value >= 1 - limits.probability;
+      const bool passed = test && test->p_value >= 1 - limits.probability;
       if (test) {
         detail::append(result.summary, "%s are %s (%s p = %.2g).\n", subject.c_str(), passed ? good : bad, name,
                        test->p_value);

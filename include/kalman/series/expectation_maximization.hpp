@@ -67,6 +67,23 @@ Matrix<M, M, T> completed(const Matrix<M, M, T>& moments, Bits present, const Ma
   return to_matrix(congruence(dense(step.gain()), lower_triangle<M, T>(moments)) + dense(to_matrix(rest.P)));
 }
 
+/// Where a variance is far too small, an iteration gains next to nothing, and that looks like convergence. So this
+/// raises each of C's by factors of 10, and keeps the first that makes `score()` better than `best`.
+template <class Square>
+bool raise_stalled_variance(Square& C, double best, double tolerance, const auto& score) {
+  const Square stalled = C;
+  for (int i = 0; i < C.rows(); ++i) {
+    double value = best;
+    for (int k = 0; k < 30 && C(i, i) > 0 && value > best - tolerance; ++k) {
+      C(i, i) *= 10;
+      value = score();
+      if (value > best + tolerance) return true;
+    }
+    C = stalled;
+  }
+  return false;
+}
+
 }  // namespace detail
 
 /// Finds a full Q and R for a linear filter by expectation maximization, starting from its own. Each iteration makes
@@ -76,6 +93,7 @@ SeriesResult<NoiseFit<Filter::EstimateType::size, detail::own_reading_size<Filte
 expectation_maximization(const Filter& filter, const Rows& readings,
                          const detail::SeriesOption<EmOptions> auto&... options) {
   using namespace detail;
+  static_assert(check_single_model<Filter>());
   using T = typename Filter::Scalar;
   using State = typename Filter::EstimateType;
   using Process = std::remove_cvref_t<decltype(filter.process())>;
@@ -93,9 +111,17 @@ expectation_maximization(const Filter& filter, const Rows& readings,
   const auto H = dense(evaluated<T>(filter.sensor().observation()));
   NoiseFit<N, M, T> result{evaluated<T>(filter.process().noise()), evaluated<T>(filter.sensor().noise()), 0, false, 0};
 
+  const auto current = [&] {
+    return KalmanFilter{WithNoise<Process, N, T>{filter.process(), result.Q},
+                        WithNoise<Sensor, M, T>{filter.sensor(), result.R}, filter.estimate()};
+  };
+  const auto score = [&] {
+    const auto total = log_likelihood(current(), readings, option_or(Start::predict, options...));
+    return total ? *total : std::numeric_limits<double>::lowest();
+  };
+
   for (;; ++result.iterations) {
-    Recorder recorder{KalmanFilter{WithNoise<Process, N, T>{filter.process(), result.Q},
-                                   WithNoise<Sensor, M, T>{filter.sensor(), result.R}, filter.estimate()}};
+    Recorder recorder{current()};
     double total = 0;
     const auto run = detail::run(
         recorder, readings, [&](const auto& step) { total += static_cast<double>(step.log_likelihood()); }, options...);
@@ -103,6 +129,9 @@ expectation_maximization(const Filter& filter, const Rows& readings,
     if (run->components == 0 || recorder.steps() == 0) return Status::no_data;
     result.converged = result.iterations > 0 && magnitude(total - result.log_likelihood) < limits.tolerance;
     result.log_likelihood = total;
+    if (result.converged && (raise_stalled_variance(result.Q, total, limits.tolerance, score) ||
+                             raise_stalled_variance(result.R, total, limits.tolerance, score)))
+      continue;
     if (result.converged || result.iterations >= limits.iterations) return result;
 
     // Q and R become the mean of the expected w wᵀ and v vᵀ.

@@ -1,25 +1,9 @@
 #pragma once
 
-#include <array>
+#include <kalman/core/ring.hpp>
 #include <kalman/series/history.hpp>
 
 namespace kalman {
-namespace detail {
-
-/// A sequence of which only the last `Capacity` values can be read.
-template <class Value, std::size_t Capacity>
-class Ring {
- public:
-  void push_back(const Value& value) { values_[size_++ % Capacity] = value; }
-  [[nodiscard]] std::size_t size() const { return size_; }
-  const Value& operator[](std::size_t k) const { return *values_[k % Capacity]; }
-
- private:
-  std::array<std::optional<Value>, Capacity> values_{};
-  std::size_t size_ = 0;
-};
-
-}  // namespace detail
 
 /// Stands in for a filter, and also gives the better estimate of `Lag` predicts ago. It uses no heap.
 template <std::size_t Lag, AnyFilter Filter>

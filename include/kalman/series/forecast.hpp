@@ -9,12 +9,6 @@
 namespace kalman {
 namespace detail {
 
-template <class Filter>
-using SensorOf = std::remove_cvref_t<decltype(std::declval<const Filter&>().sensor())>;
-
-template <class Filter>
-inline constexpr int own_reading_size = size_of_reading<SensorOf<Filter>, typename Filter::EstimateType>;
-
 /// A method that only evaluates a model and its noise.
 struct Pointwise {
   auto linearize(const auto& model, const auto& /*form*/, const auto& x, auto& verdict, const auto& use) const {
@@ -39,6 +33,8 @@ Column<N, T> draw(const Ldl<N, T>& factors, auto& engine) {
 /// What is expected at one future step. `confidence_interval` takes either part.
 template <AnyFilter Filter>
 struct Forecast {
+  static_assert(detail::check_single_model<Filter>());
+
   detail::SmoothedOf<typename Filter::EstimateType> state;
   Estimate<detail::own_reading_size<Filter>, typename Filter::Scalar> reading;  ///< with the sensor's noise
 };
@@ -63,6 +59,8 @@ SeriesResult<std::vector<Forecast<Filter>>> forecast(Filter filter, int steps, c
 
 template <AnyFilter Filter>
 struct Simulation {
+  static_assert(detail::check_single_model<Filter>());
+
   std::vector<typename Filter::EstimateType::StateVector> states;
   std::vector<Vector<detail::own_reading_size<Filter>, typename Filter::Scalar>> readings;
 };

@@ -21,10 +21,12 @@ template <class State>
 SmoothedOf<State> for_smoothing(const State& estimate) {
   const auto& parts = parts_of(estimate);
   Parts<typename SmoothedOf<State>::Form, State::stored> result{parts.x, {}, parts.status};
-  if constexpr (MayBeUndetermined<State>) {
-    result.form = {{parts.form.covariance()}, parts.form.unknown()};
+  if constexpr (std::same_as<decltype(result.form), typename State::Form>) {
+    result.form = parts.form;
   } else {
-    result.form = {parts.form.covariance()};
+    Verdict<typename State::Scalar> always_ok;
+    result.form = decltype(result.form)::from_covariance(parts.form.covariance(), always_ok);
+    if constexpr (MayBeUndetermined<State>) result.form.B = parts.form.unknown();
   }
   return SmoothedOf<State>{result};
 }
@@ -63,7 +65,7 @@ struct Transition {
     if (minimum(P.diagonal()) < 0) clear_residue(P, Column<N, T>{});
     verdict.require(is_finite(x) && is_finite(P.diagonal()), Status::non_finite_process);
     if constexpr (MayBeUndetermined<Smoothed>) {
-      form.finite.P = P;
+      form.finite = Smoothed::Form::from_covariance(P, verdict).finite;
       form.B.add_image(C, later.form.B);
     } else {
       form.P = P;
@@ -75,6 +77,8 @@ struct Transition {
 /// A filter that notes each of its predicts in a `Store`.
 template <class Filter, class Store>
 class History {
+  static_assert(check_single_model<Filter>());
+
  public:
   using Smoothed = SmoothedOf<typename Filter::EstimateType>;
 
@@ -97,10 +101,7 @@ class History {
   }
 
   /// As the filter's, with any sensor.
-  template <
-      class First = Vector<size_of_reading<std::remove_cvref_t<decltype(std::declval<Filter>().sensor())>, Smoothed>,
-                           typename Filter::Scalar>,
-      class... Rest>
+  template <class First = Vector<own_reading_size<Filter>, typename Filter::Scalar>, class... Rest>
   auto correct(const First& first, const Rest&... rest) {
     return filter_.correct(first, rest...);
   }
@@ -124,7 +125,7 @@ class History {
     return estimate;
   }
 
-  /// How many predicts it has noted.
+  /// How many predicts it holds.
   [[nodiscard]] std::size_t steps() const { return store_.size(); }
 
  protected:

@@ -122,15 +122,15 @@ class Maximizer {
   }
 
   /// Walks on from t by factors of 10, for as long as that does no real harm. Towards a bound the objective levels
-  /// off, so there it stops once that has happened.
-  bool walk(Point t, const Point& direction, bool towards_bound) {
+  /// off, so there it stops once that has happened. With `all_the_way`, nothing else stops it.
+  bool walk(Point t, const Point& direction, bool towards_bound, bool all_the_way) {
     bool moved = false;
     T last = best_;
-    for (int k = 0; k < 40 && last > best_ - 1; ++k) {
+    for (int k = 0; k < 40 && (all_the_way || last > best_ - 1); ++k) {
       t += std::log(T{10}) * direction;
       const T value = evaluate(t);
       moved |= offer(t, value, target() / 10);
-      if (towards_bound && magnitude(value - last) < target() / 10) break;
+      if (towards_bound && value > best_ - 1 && magnitude(value - last) < target() / 10) break;
       last = value;
     }
     return moved;
@@ -146,8 +146,11 @@ class Maximizer {
       for (const T sign : {T{1}, T{-1}}) {
         const Point direction = sign * (i < 0 ? together : Point{Point::Unit(size(), i)});
         Point start = t_;
-        if (i >= 0 && on_bound(i)) start(i) = inside_(i) - direction(i) * std::log(T{10});
-        moved |= walk(start, direction, i >= 0 && coordinate(i).nears_bound(start(i), sign));
+        // A bound is the maximum only if all that lies between it and the last point inside is worse.
+        const bool from_bound = i >= 0 && on_bound(i);
+        if (from_bound) start(i) = inside_(i) - direction(i) * std::log(T{10});
+        moved |=
+            walk(start, direction, i >= 0 && coordinate(i).nears_bound(start(i), sign), from_bound && sign * t_(i) > 0);
       }
     }
     unscanned_ = moved;

@@ -4,7 +4,7 @@
 
 #include <cstddef>
 #include <kalman/core/result.hpp>
-#include <kalman/filters/filter.hpp>
+#include <kalman/filters/any_filter.hpp>
 #include <ranges>
 #include <string>
 #include <variant>
@@ -40,10 +40,6 @@ class [[nodiscard]] SeriesResult : public Result<T> {
   std::string text_;
 };
 
-/// One of the library's filters.
-template <class Filter>
-concept AnyFilter = AnyEstimate<typename Filter::EstimateType> && requires(const Filter& filter) { method_of(filter); };
-
 /// A range of readings, or of rows. A row is a struct with the reading `z` and, as needed, its own `dt`, `u` and
 /// `sensor`, or a `std::variant` of such.
 template <class T>
@@ -78,6 +74,9 @@ const auto& reading_of(const Row& row) {
     static_assert(
         requires { row.z; },
         "kalman: a series holds readings, or structs with the reading z and, as needed, dt, u and sensor");
+    static_assert(
+        !requires { row.R; } && !requires { row.Q; },
+        "kalman: a row's R or Q would be ignored; give R as part of the row's sensor");
     return row.z;
   }
 }
@@ -120,6 +119,7 @@ struct Totals {
 /// Gives `target` one predict and one correct for each row, and `use` the result of each correct.
 template <class Target>
 SeriesResult<Totals> run(Target& target, const Series auto& rows, const auto& use, const auto&... options) {
+  static_assert(check_takes_any_steps<Target>());
   if (const Status status = fitness_of(target); status != Status::ok) return status;
   const bool predict_first = option_or(Start::predict, options...) == Start::predict;
   Totals totals;

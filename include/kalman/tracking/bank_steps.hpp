@@ -3,6 +3,7 @@
 /// The steps of a bank: the kernels of a lone filter, run on one block of lanes after another.
 
 #include <kalman/filters/methods.hpp>
+#include <kalman/filters/rehearsal.hpp>
 #include <kalman/tracking/bank_storage.hpp>
 #include <kalman/tracking/batch.hpp>
 
@@ -15,7 +16,8 @@ class BankStep : public Outcome {
   constexpr BankStep(Status status, std::size_t failed = 0, std::size_t rejected = 0, bool precision_at_risk = false)
       : Outcome(status), failed_(failed), rejected_(rejected), precision_at_risk_(precision_at_risk) {}
 
-  /// How many tracks failed, and how many readings a gate rejected. The bank's `status(track)` says which.
+  /// How many tracks failed, and how many readings a gate rejected. The bank's `status(track)` says which. A call that
+  /// is refused whole, for its ranges or handles, counts none.
   [[nodiscard]] constexpr std::size_t failed() const { return failed_; }
   [[nodiscard]] constexpr std::size_t rejected() const { return rejected_; }
 
@@ -224,8 +226,14 @@ BankStep correct_batches(const auto& selection, const Sensors& sensors, Status k
     const Column<M, L> y = only(present, ReadingSpace<ItemOf<Sensors>, State>::minus(z, model.jacobian * block.x));
     const auto result = assimilate(block.form, model.jacobian, model.noise, y, present, verdict);
     const auto x = State::Space::plus(block.x, result.delta);
-    verdict.require_finite(x, Status::non_finite_sensor);
-    verdict.require_finite(result.nis, Status::non_finite_sensor);
+    if constexpr (Given<Gate, Options...>) {
+      // A NIS that has overflowed is for the gate to reject.
+      verdict.require_finite(y, Status::non_finite_sensor);
+      verdict.require(is_finite(x) || !is_finite(result.nis), Status::non_finite_sensor);
+    } else {
+      verdict.require_finite(x, Status::non_finite_sensor);
+      verdict.require_finite(result.nis, Status::non_finite_sensor);
+    }
     if (!settled(verdict.ok())) return false;
 
     const Truth<L> judged = batch.active && verdict.ok();
@@ -257,10 +265,10 @@ Status tabulate_nis(const auto& slots, const Sensors& sensors, Status known, con
     Verdict<L> verdict = models.verdict();
     const auto& model = models.model();
     const Column<M, L> expected = model.jacobian * block.x;
-    const Ldl<M, L> S{congruence(model.jacobian, block.form.covariance()) + model.noise};
-    check_definiteness(lower_triangle<M, L>(model.noise), faults_of_R, verdict);
+    Rehearsal<State::size, M, L> rehearsal;
+    rehearsal.run(block.form, model.jacobian, model.noise, Redundant::refuse, verdict);
+    const Ldl<M, L> S = rehearsal.innovation_factors();
     verdict.require(is_finite(expected), Status::non_finite_sensor);
-    verdict.require(S.definite(), Status::singular_innovation);
     for (Eigen::Index j = 0; const auto& z : readings) {
       const L nis = S.squared_distance(ReadingSpace<ItemOf<Sensors>, State>::minus(gather(z, batch), expected));
       select(verdict.ok() && is_finite(nis), nis, L{std::numeric_limits<Scalar>::infinity()})

@@ -91,7 +91,13 @@ class BankSteps {
     return correct_with(data_.sensor, data_.sensor_status, Matches<Storage>{slots(), matched}, readings, options...);
   }
 
-  /// The same two with another sensor, or with a range of them, one for each reading.
+  /// Takes in a reading for one track.
+  template <MatrixLike Reading>
+  BankStep correct(Track track, const Reading& z, const CorrectOption auto&... options) {
+    return correct(std::span<const Track>{&track, 1}, std::array{evaluated<ScalarOf<Reading>>(z)}, options...);
+  }
+
+  /// The first two with another sensor, or with a range of them, one for each reading.
   BankStep correct(const Policies auto& sensors, const Readings auto& readings, const CorrectOption auto&... options) {
     return correct_with(sensors, Status::ok, slots(), readings, options...);
   }
@@ -196,7 +202,7 @@ class FilterBank : public detail::BankSteps<detail::BankEstimate<Process, Sensor
     Part(Data& data, std::size_t begin, std::size_t end) : detail::BankSteps<EstimateType, Data&>(data, begin, end) {}
   };
 
-  /// If a policy is invalid, every step that needs it fails and says why.
+  /// An invalid policy shows in `health()` at once, and every step that needs it fails.
   FilterBank(const Process& process, const Sensor& sensor)
       : detail::BankSteps<EstimateType, Data>({{},
                                                process,
@@ -241,6 +247,11 @@ class FilterBank : public detail::BankSteps<detail::BankEstimate<Process, Sensor
   /// Of the track's last reading, even a rejected one. It is NaN if there was none, or if that step failed.
   [[nodiscard]] Scalar nis(Track track) const {
     return slot_of(track) == no_slot ? std::numeric_limits<Scalar>::quiet_NaN() : this->data_.nis(slot_of(track));
+  }
+
+  /// Whether the bank's policies are valid. The tracks have a `status` each.
+  [[nodiscard]] Outcome health() const {
+    return this->data_.process_status != Status::ok ? this->data_.process_status : this->data_.sensor_status;
   }
 
   [[nodiscard]] const Process& process() const { return this->data_.process; }

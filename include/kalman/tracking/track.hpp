@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <kalman/core/status.hpp>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace kalman {
@@ -24,8 +25,8 @@ class Track {
   [[nodiscard]] constexpr const char* message() const { return kalman::message(status()); }
 
   /// A small number that no other track of the bank has at the same time, to index your own data by. It is below the
-  /// most tracks that the bank has held at once.
-  [[nodiscard]] constexpr std::size_t index() const { return index_; }
+  /// most tracks that the bank has held at once. For a false handle it is the largest `size_t`.
+  [[nodiscard]] constexpr std::size_t index() const { return *this ? index_ : ~std::size_t{0}; }
 
   friend constexpr std::strong_ordering operator<=>(const Track&, const Track&) = default;
 
@@ -34,7 +35,7 @@ class Track {
   constexpr Track(std::uint32_t index, std::uint32_t serial) : index_(index), serial_(serial) {}
 
   std::uint32_t index_;
-  std::uint32_t serial_;  ///< counted over all banks, so that a handle from another bank is unknown too
+  std::uint32_t serial_;  ///< counts the uses of the index, from a start that differs in each bank
 };
 
 namespace detail {
@@ -44,13 +45,13 @@ class TrackTable {
  public:
   static constexpr std::size_t no_slot = ~std::size_t{0};
 
-  [[nodiscard]] std::size_t size() const { return size_; }
-  [[nodiscard]] std::span<const Track> tracks() const { return {tracks_.data(), size_}; }
+  [[nodiscard]] std::size_t size() const { return size_.value; }
+  [[nodiscard]] std::span<const Track> tracks() const { return {tracks_.data(), size()}; }
 
   [[nodiscard]] std::size_t slot_of(Track track) const {
     if (!track || track.index_ >= slots_.size()) return no_slot;
     const std::size_t slot = slots_[track.index_];
-    return slot < size_ && tracks_[slot] == track ? slot : no_slot;
+    return slot < size() && tracks_[slot] == track ? slot : no_slot;
   }
 
   void reserve(std::size_t count) {
@@ -60,28 +61,40 @@ class TrackTable {
 
   /// The new track has the last slot.
   Track add() {
-    static std::atomic<std::uint32_t> serials{0};
-    const auto slot = static_cast<std::uint32_t>(size_);
-    if (slots_.size() == size_) slots_.push_back(slot);
-    if (tracks_.size() == size_) tracks_.push_back({slot, 0});
-    Track& track = tracks_[size_++];
-    do {
-      track.serial_ = ++serials;
-    } while (!track);
+    static std::atomic<std::uint32_t> starts{0};
+    constexpr std::uint32_t far_apart = 2654435769U;
+    const auto slot = static_cast<std::uint32_t>(size_.value);
+    if (slots_.size() == slot) slots_.push_back(slot);
+    if (tracks_.size() == slot) tracks_.push_back({slot, starts += far_apart});
+    Track& track = tracks_[size_.value++];
+    if (++track.serial_ == 0) track.serial_ = 1;
     slots_[track.index_] = slot;
     return track;
   }
 
   /// The last track moves into the slot.
   void remove(std::size_t slot) {
-    std::swap(tracks_[slot], tracks_[--size_]);
+    std::swap(tracks_[slot], tracks_[--size_.value]);
     slots_[tracks_[slot].index_] = static_cast<std::uint32_t>(slot);
   }
 
  private:
+  /// Like the vectors, it is empty after a move.
+  struct Count {
+    std::size_t value = 0;
+
+    Count() = default;
+    Count(const Count&) = default;
+    Count(Count&& other) noexcept : value(std::exchange(other.value, 0)) {}
+    Count& operator=(Count other) noexcept {
+      value = other.value;
+      return *this;
+    }
+  };
+
   std::vector<Track> tracks_;         ///< by slot; those beyond `size_` hold the free indices
   std::vector<std::uint32_t> slots_;  ///< by index
-  std::size_t size_ = 0;
+  Count size_;
 };
 
 }  // namespace detail

@@ -1,0 +1,45 @@
+#pragma once
+
+/// What the wrappers of filters ask of them.
+
+#include <kalman/filters/filter.hpp>
+
+namespace kalman {
+
+/// One of the library's filters, `SteadyStateFilter` and `InteractingModels` included.
+template <class Filter>
+concept AnyFilter = AnyEstimate<typename Filter::EstimateType> && requires(const Filter& filter) {
+  filter.sensor();
+  filter.state();
+  filter.health();
+};
+
+namespace detail {
+
+template <class Filter>
+using SensorOf = std::remove_cvref_t<decltype(std::declval<const Filter&>().sensor())>;
+
+template <class Filter>
+inline constexpr int own_reading_size = size_of_reading<SensorOf<Filter>, typename Filter::EstimateType>;
+
+template <class Filter>
+consteval bool check_takes_any_steps() {
+  KALMAN_REQUIRE(
+      requires(const Filter& filter) { fitness_of(filter); },
+      "a constant gain holds only at an even pace and with no reading missing; use KalmanFilter here")
+  return true;
+}
+
+template <class Filter>
+consteval bool check_single_model() {
+  if constexpr (check_takes_any_steps<Filter>()) {
+    KALMAN_REQUIRE(
+        requires(const Filter& filter) { method_of(filter); },
+        "this needs a filter with one model; pass one of the filters of the InteractingModels")
+    return true;
+  }
+  return false;
+}
+
+}  // namespace detail
+}  // namespace kalman

@@ -1,0 +1,227 @@
+#pragma once
+
+#include <kalman/filters/any_filter.hpp>
+#include <kalman/fusion/blend.hpp>
+#include <kalman/fusion/fuse.hpp>
+#include <tuple>
+
+namespace kalman {
+
+/// What `InteractingModels::correct` returns. Its innovation and NIS are those of the model with the least NIS.
+template <int M, class Scalar = double>
+class MixtureCorrection : public Correction<M, Scalar> {
+ public:
+  explicit MixtureCorrection(Status failure) : Correction<M, Scalar>(failure) {}
+  MixtureCorrection(const Correction<M, Scalar>& closest, Scalar log_likelihood)
+      : Correction<M, Scalar>(closest), log_likelihood_(log_likelihood) {}
+
+  /// The log density of the reading under all models together.
+  [[nodiscard]] Scalar log_likelihood() const { return log_likelihood_; }
+
+ private:
+  Scalar log_likelihood_ = std::numeric_limits<Scalar>::quiet_NaN();
+};
+
+namespace detail {
+
+/// Probabilities as logarithms, so that one far below the smallest number can still come back.
+template <std::size_t K, class T>
+struct LogWeights {
+  static constexpr T never = std::numeric_limits<T>::lowest() / 8;
+
+  std::array<T, K> logs;
+
+  static T log_of(T probability) { return probability > 0 ? std::log(probability) : never; }
+
+  /// Scales them to sum to 1, and returns the logarithm of the sum that they had.
+  T normalize() {
+    const T largest = *std::max_element(logs.begin(), logs.end());
+    T total = 0;
+    for (T& value : logs) total += std::exp(value -= largest);
+    for (T& value : logs) value = std::max(never, value - std::log(total));
+    return std::max(never, largest + std::log(total));
+  }
+
+  [[nodiscard]] std::array<T, K> plain() const {
+    std::array<T, K> result = logs;
+    for (T& value : result) value = std::exp(value);
+    return result;
+  }
+};
+
+template <class... Filters>
+consteval bool check_models() {
+  if constexpr ((check_single_model<Filters>() && ...)) {
+    KALMAN_REQUIRE((!OnAxes<typename Filters::EstimateType::Form> && ...),
+                   "mixing the models couples the axes; use Estimate in place of AxesEstimate")
+    return check_alike<typename Filters::EstimateType...>();
+  }
+  return false;
+}
+
+template <class Option>
+auto unless_gate([[maybe_unused]] const Option& option) {
+  if constexpr (std::same_as<Option, Gate>) {
+    return std::tuple{};
+  } else {
+    return std::tie(option);
+  }
+}
+
+}  // namespace detail
+
+/// Interacting multiple models: filters of one state, between whose models the truth switches at random. A step that
+/// fails in any of them changes none.
+template <AnyFilter... Filters>
+class InteractingModels {
+  static_assert(sizeof...(Filters) >= 2, "kalman: InteractingModels needs at least two filters");
+  static_assert(detail::check_models<Filters...>());
+  static constexpr std::size_t K = sizeof...(Filters);
+  using First = std::tuple_element_t<0, std::tuple<Filters...>>;
+
+ public:
+  using EstimateType = detail::CommonEstimate<typename First::EstimateType, typename Filters::EstimateType...>;
+  using Scalar = typename EstimateType::Scalar;
+  static constexpr int models = K;
+
+  /// `switching(i, j)` is the probability of going from model i to model j in one predict. Each of its rows must sum
+  /// to 1, and so must the `probabilities` at the start. Otherwise `health()` says so, and every step fails.
+  template <MatrixLike Switching, MatrixLike Probabilities>
+  InteractingModels(const Switching& switching, const Probabilities& probabilities, const Filters&... filters)
+      : filters_(filters...) {
+    static_assert(detail::Sized<Switching, models, models> && detail::Sized<Probabilities, models, 1>,
+                  "kalman: wrong size: K filters need a K x K switching matrix and K probabilities");
+    const auto rows = detail::matrix_argument<models, models, Scalar>(switching);
+    detail::Verdict<Scalar> verdict;
+    (verdict.require(fitness_of(filters)), ...);
+    weights_ = checked(detail::matrix_argument<models, 1, Scalar>(probabilities), verdict);
+    for (std::size_t i = 0; i < K; ++i) switching_[i] = checked(rows.row(static_cast<int>(i)).transpose(), verdict);
+    record_.process = record_.note(verdict.status());
+  }
+
+  /// Mixes the estimates, and moves each one step ahead. All models take the same `dt` and u.
+  template <class... Arguments>
+  Outcome predict(const Arguments&... arguments) {
+    if (record_.process != Status::ok) return record_.process;
+    const std::array<EstimateType, K> estimates = plain_estimates();
+    auto next = filters_;
+    Weights weights;
+    detail::Verdict<Scalar> verdict;
+    for_each(next, [&]<class Filter>(std::size_t j, Filter& filter) {
+      // Model j starts from the estimates of the models that the truth may have come from.
+      Weights origins;
+      for (std::size_t i = 0; i < K; ++i) origins.logs[i] = switching_[i].logs[j] + weights_.logs[i];
+      weights.logs[j] = origins.normalize();
+      const detail::PlainOf<typename Filter::EstimateType> mixed{detail::blend(estimates, origins.plain())};
+      verdict.require(filter.reset(typename Filter::EstimateType{mixed}).status());
+      verdict.require(filter.predict(arguments...).status());
+    });
+    if (verdict.ok()) {
+      filters_ = next;
+      weights_ = weights;
+    }
+    return record_.note(verdict.status());
+  }
+
+  /// Takes in the reading z, with each filter's own sensor. A `Gate` rejects it only if it would for every model.
+  template <MatrixLike Reading = Vector<detail::own_reading_size<First>, Scalar>>
+  MixtureCorrection<detail::own_reading_size<First>, Scalar> correct(const Reading& z,
+                                                                     const CorrectOption auto&... options) {
+    return correct_all<detail::own_reading_size<First>>(std::tie(z), options...);
+  }
+
+  /// The same with another sensor.
+  template <class Sensor, MatrixLike Reading = Vector<detail::size_of_reading<Sensor, EstimateType>, Scalar>>
+    requires(!MatrixLike<Sensor>)
+  MixtureCorrection<detail::size_of_reading<Sensor, EstimateType>, Scalar> correct(
+      const Sensor& sensor, const Reading& z, const CorrectOption auto&... options) {
+    return correct_all<detail::size_of_reading<Sensor, EstimateType>>(std::tie(sensor, z), options...);
+  }
+
+  /// Of each model.
+  [[nodiscard]] Vector<models, Scalar> probabilities() const { return Vector<models, Scalar>{weights_.plain().data()}; }
+
+  /// The blend of the filters' estimates.
+  [[nodiscard]] EstimateType estimate() const { return detail::blend(plain_estimates(), weights_.plain()); }
+  [[nodiscard]] typename EstimateType::StateVector state() const { return estimate().state(); }
+  [[nodiscard]] Matrix<EstimateType::size, EstimateType::size, Scalar> covariance() const {
+    return estimate().covariance();
+  }
+
+  template <std::size_t Index>
+  [[nodiscard]] const std::tuple_element_t<Index, std::tuple<Filters...>>& filter() const {
+    return std::get<Index>(filters_);
+  }
+  /// The first filter's.
+  [[nodiscard]] const detail::SensorOf<First>& sensor() const { return filter<0>().sensor(); }
+  [[nodiscard]] Health health() const { return Health{record_}; }
+
+  friend Status fitness_of(const InteractingModels& mixture) { return mixture.record_.process; }
+
+ private:
+  using Weights = detail::LogWeights<K, Scalar>;
+
+  static void for_each(std::tuple<Filters...>& filters, const auto& visit) {
+    detail::static_loop<models>([&](auto j) { visit(std::size_t{j}, std::get<j>(filters)); });
+  }
+
+  static Weights checked(const Vector<models, Scalar>& probabilities, detail::Verdict<Scalar>& verdict) {
+    verdict.require(detail::all_finite<Scalar>(probabilities) && probabilities.minCoeff() >= 0 &&
+                        detail::magnitude(probabilities.sum() - 1) <= detail::rounding<models, Scalar>,
+                    Status::invalid_switching);
+    Weights weights;
+    std::transform(probabilities.begin(), probabilities.end(), weights.logs.begin(), Weights::log_of);
+    return weights;
+  }
+
+  [[nodiscard]] std::array<EstimateType, K> plain_estimates() const {
+    return std::apply([](const auto&... each) { return std::array{EstimateType{detail::plain(each.estimate())}...}; },
+                      filters_);
+  }
+
+  template <int M, class... Options>
+  MixtureCorrection<M, Scalar> correct_all(const auto& reading, const Options&... options) {
+    detail::Verdict<Scalar> verdict;
+    verdict.require(record_.process);
+    verdict.require(detail::check_options(options...));
+    auto next = filters_;
+    Weights weights = weights_;
+    std::optional<Correction<M, Scalar>> closest;
+    bool at_risk = false;
+    for_each(next, [&](std::size_t j, auto& filter) {
+      const auto correct = [&](const auto&... arguments) { return filter.correct(arguments...); };
+      const Correction<M, Scalar> step = std::apply(correct, std::tuple_cat(reading, detail::unless_gate(options)...));
+      verdict.require(step.status());
+      at_risk |= step.precision_at_risk();
+      if (weights.logs[j] > Weights::never && (!closest || step.nis() < closest->nis())) closest = step;
+      weights.logs[j] += std::max(Weights::never, step.log_likelihood());
+    });
+    if (!verdict.ok() || !closest) return MixtureCorrection<M, Scalar>{record_.note(verdict.status())};
+
+    const Scalar log_likelihood = weights.normalize();
+    if constexpr (detail::Given<Gate, Options...>) {
+      const Gate gate = detail::find_option<Gate>(options...);
+      verdict.require(closest->components() == 0 || gate.accepts(closest->nis(), closest->components()),
+                      Status::rejected);
+    }
+    auto statistics = statistics_of(*closest);
+    statistics.precision_at_risk = at_risk;
+    const MixtureCorrection<M, Scalar> step{{verdict.status(), statistics}, log_likelihood};
+    if (step && step.components() > 0) {
+      filters_ = next;
+      weights_ = weights;
+    }
+    record_.note_correction(step);
+    return step;
+  }
+
+  std::tuple<Filters...> filters_;
+  std::array<Weights, K> switching_;
+  Weights weights_;
+  detail::Record record_;  // `process` holds the status of what it was made from
+};
+
+template <MatrixLike Switching, MatrixLike Probabilities, AnyFilter... Filters>
+InteractingModels(Switching, Probabilities, Filters...) -> InteractingModels<Filters...>;
+
+}  // namespace kalman

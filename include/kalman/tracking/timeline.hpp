@@ -1,0 +1,266 @@
+#pragma once
+
+#include <kalman/core/ring.hpp>
+#include <kalman/filters/any_filter.hpp>
+#include <kalman/tracking/time_stamp.hpp>
+#include <variant>
+
+namespace kalman {
+namespace detail {
+
+/// A reading with all that `correct` was given.
+template <class Sensor, int M, class Scalar>
+struct KeptReading {
+  std::optional<Sensor> sensor;  ///< unless it is the filter's own
+  Column<M, Scalar> z;
+  Mask<M> mask{};
+  std::optional<Gate> gate{};
+  Iterated iterated{};
+
+  void keep(const Mask<M>& option) { mask = option; }
+  void keep(const Gate& option) { gate = option; }
+  void keep(const Iterated& option) { iterated = option; }
+
+  const Mask<M>& get(const Mask<M>* /*which*/) const { return mask; }
+  const Gate& get(const Gate* /*which*/) const { return *gate; }  // NOLINT(*-optional-access)
+  const Iterated& get(const Iterated* /*which*/) const { return iterated; }
+};
+
+template <class Wanted, class... Listed>
+consteval std::size_t first_index_of() {
+  std::size_t index = 0;
+  static_cast<void>(((std::same_as<Wanted, Listed> ? true : (++index, false)) || ...));
+  return index;
+}
+
+template <class Filter, int Controls>
+consteval bool check_timeline() {
+  if constexpr (!check_takes_any_steps<Filter>()) {
+    return false;
+  } else if constexpr (requires(const Filter& filter) { filter.process(); }) {
+    using Process = std::remove_cvref_t<decltype(std::declval<const Filter&>().process())>;
+    KALMAN_REQUIRE(TimedProcess<Process>,
+                   "a timeline needs a process that takes dt, such as one with a SpectralDensity")
+    KALMAN_REQUIRE((Controls > 0 || !TakesControl<Process, typename Filter::EstimateType::StateVector>),
+                   "missing u: give the control input at the start, as in make_timeline<64>(filter, start, u)")
+    return true;
+  }
+  return true;
+}
+
+}  // namespace detail
+
+/// Takes time-stamped readings and control inputs in any order, and gives the filter's result for their sorted order.
+/// It keeps the last `Capacity` of them, each with a copy of the filter. `make_timeline` makes one.
+template <std::size_t Capacity, AnyFilter Filter, int Controls, class... Sensors>
+class Timeline {
+  static_assert(detail::check_timeline<Filter, Controls>());
+  static_assert(Capacity >= 1, "kalman: a timeline keeps at least 1 event");
+
+ public:
+  using Scalar = typename Filter::Scalar;
+  using EstimateType = typename Filter::EstimateType;
+
+ private:
+  using Own = detail::SensorOf<Filter>;
+  template <class Sensor>
+  using ReadingOf = Vector<detail::size_of_reading<Sensor, EstimateType>, Scalar>;
+  template <class Sensor>
+  using Kept = detail::KeptReading<Sensor, detail::size_of_reading<Sensor, EstimateType>, Scalar>;
+  using Control = std::conditional_t<Controls == 0, detail::Absent, detail::Column<std::max(Controls, 1), Scalar>>;
+
+ public:
+  /// The filter holds the estimate at `start`, and u is the control input from then on.
+  template <MatrixLike... U>
+    requires(sizeof...(U) == (Controls > 0 ? 1 : 0))
+  Timeline(const Filter& filter, TimeStamp start, const U&... u)
+      : now_{filter, start.since_epoch(), {control_from(u)...}} {
+    detail::Verdict<Scalar> verdict;
+    verdict.require(start.status());
+    (verdict.require(is_finite(control_from(u)), Status::non_finite_control), ...);
+    start_ = record_.note(verdict.status());
+  }
+
+  /// Takes in a reading of the filter's own sensor. A `Mask`, a `Gate` and `Iterated` may follow it.
+  template <MatrixLike Reading = ReadingOf<Own>>
+  auto correct_at(TimeStamp time, const Reading& z, const CorrectOption auto&... options) {
+    return take_reading<Own>(time, std::nullopt, z, options...);
+  }
+
+  /// The same for another sensor: one of the filter's own type, or of those named in `make_timeline`.
+  template <class Sensor, MatrixLike Reading = ReadingOf<Sensor>>
+    requires(!MatrixLike<Sensor>)
+  auto correct_at(TimeStamp time, const Sensor& sensor, const Reading& z, const CorrectOption auto&... options) {
+    static_assert(
+        detail::Given<Sensor, Own, Sensors...>,
+        "kalman: name each other type of sensor when making the timeline, as in make_timeline<64, Gps, Baro>");
+    return take_reading<Sensor>(time, sensor, z, options...);
+  }
+
+  /// The control input is u from this time until the next one's.
+  template <MatrixLike U = Vector<std::max(Controls, 1), Scalar>>
+  Outcome control_at(TimeStamp time, const U& u) {
+    static_assert(Controls > 0, "kalman: this timeline's process takes no control input u");
+    const auto apply = [](Moment& moment, const Payload& payload) -> Outcome {
+      moment.u = *std::get_if<0>(&payload);
+      return is_finite(moment.u) ? Status::ok : Status::non_finite_control;
+    };
+    return take(time, Payload{std::in_place_index<0>, control_from(u)}, apply);
+  }
+
+  /// The filter at `time()`, which is the latest stamp so far.
+  [[nodiscard]] const Filter& filter() const { return now_.filter; }
+  [[nodiscard]] typename EstimateType::StateVector state() const { return now_.filter.state(); }
+  [[nodiscard]] Matrix<EstimateType::size, EstimateType::size, Scalar> covariance() const {
+    return now_.filter.covariance();
+  }
+  [[nodiscard]] std::chrono::nanoseconds time() const { return now_.time; }
+
+  /// Anything stamped before this is refused.
+  [[nodiscard]] std::chrono::nanoseconds oldest() const { return before(0).time; }
+
+  /// A copy of the filter at any time from `oldest()` on, given what is stamped up to then.
+  [[nodiscard]] Result<Filter> filter_at(TimeStamp time) const {
+    if (const Status status = check(time); status != Status::ok) return status;
+    Moment moment = before(place_for(time.since_epoch()));
+    if (const Outcome step = moment.advance_to(time.since_epoch()); !step) return step.status();
+    return moment.filter;
+  }
+
+  /// The filter's record for the sorted order, but with the first failure of any call.
+  [[nodiscard]] Health health() const {
+    const Health own = now_.filter.health();
+    return Health{{static_cast<std::uint32_t>(own.rejected_in_a_row()), own ? record_.first_failure : own.status(),
+                   own.precision_at_risk()}};
+  }
+
+ private:
+  /// All that the future depends on.
+  struct Moment {
+    Filter filter;
+    std::chrono::nanoseconds time;
+    [[no_unique_address]] Control u;
+
+    Outcome advance_to(std::chrono::nanoseconds later) {
+      // The difference is exact. Only then is it rounded to the filter's scalar.
+      const auto elapsed =
+          static_cast<std::uint64_t>(later.count()) - static_cast<std::uint64_t>(std::exchange(time, later).count());
+      if (elapsed == 0) return Status::ok;
+      const Scalar dt = static_cast<Scalar>(elapsed) / static_cast<Scalar>(std::nano::den);
+      if constexpr (Controls > 0) {
+        return filter.predict(dt, to_vector(u));
+      } else {
+        return filter.predict(dt);
+      }
+    }
+  };
+
+  using Payload = std::variant<Control, Kept<Own>, Kept<Sensors>...>;
+
+  struct Event {
+    std::chrono::nanoseconds time;
+    Payload payload;
+    Status (*apply)(Moment&, const Payload&);  ///< the very call that it came with
+  };
+
+  struct Entry {
+    Entry(const Moment& earlier, const Event& what) : before(earlier), event(what) {}
+    Moment before;
+    Event event;
+  };
+
+  template <class U>
+  static Control control_from(const U& u) {
+    return detail::to_column<Scalar>(detail::matrix_argument<Controls, 1, Scalar>(u));
+  }
+
+  [[nodiscard]] const Moment& before(std::size_t k) const { return k < history_.size() ? history_[k].before : now_; }
+
+  [[nodiscard]] Status check(TimeStamp time) const {
+    if (start_ != Status::ok || !time) return time ? start_ : time.status();
+    return time.since_epoch() < now_.time && time.since_epoch() < oldest() ? Status::too_late : Status::ok;
+  }
+
+  /// After all events with the same stamp.
+  [[nodiscard]] std::size_t place_for(std::chrono::nanoseconds time) const {
+    std::size_t k = history_.size();
+    while (k > 0 && history_[k - 1].event.time > time) --k;
+    return k;
+  }
+
+  template <class Sensor, class Given, class Reading, class... Options>
+  auto take_reading(TimeStamp time, const Given& sensor, const Reading& z, const Options&... options) {
+    constexpr std::size_t index = 1 + detail::first_index_of<Sensor, Own, Sensors...>();
+    static_assert(detail::check_correct_arguments<Reading, detail::rows_of<ReadingOf<Sensor>>, Scalar, Options...>() &&
+                  detail::check_no_sigma_points<Options...>());
+    Kept<Sensor> reading{sensor, detail::to_column<Scalar>(z)};
+    (reading.keep(options), ...);
+    const auto apply = [](Moment& moment, const Payload& payload) {
+      const Kept<Sensor>& kept = *std::get_if<index>(&payload);
+      if constexpr (std::same_as<Given, Sensor>) {
+        // NOLINTNEXTLINE(*-optional-access)
+        return moment.filter.correct(*kept.sensor, to_vector(kept.z),
+                                     kept.get(static_cast<const Options*>(nullptr))...);
+      } else {
+        return moment.filter.correct(to_vector(kept.z), kept.get(static_cast<const Options*>(nullptr))...);
+      }
+    };
+    return take(time, Payload{std::in_place_index<index>, reading}, apply);
+  }
+
+  static bool stands(Status status) { return status == Status::ok || status == Status::rejected; }
+
+  /// Runs an event at its place, and then all later ones again. One that fails leaves no trace but in `health()`.
+  template <class Apply>
+  KALMAN_INLINE auto take(TimeStamp time, const Payload& payload, Apply apply) {
+    using Step = decltype(apply(now_, payload));
+    if (const Status status = check(time); status != Status::ok) return Step{record_.note(status)};
+    const auto erased = [](Moment& moment, const Payload& kept) { return Apply{}(moment, kept).status(); };
+    const std::size_t place = place_for(time.since_epoch());
+    const Entry& newest = history_.emplace_back(now_, Event{time.since_epoch(), payload, erased});
+    const bool late = place + 1 < history_.size();
+    if (late) now_ = history_[place].before;
+
+    const Outcome advanced = now_.advance_to(time.since_epoch());
+    const Step step = advanced ? apply(now_, payload) : Step{advanced.status()};
+    if (!stands(step.status())) [[unlikely]] {
+      record_.note(step.status());
+      now_ = newest.before;
+      history_.pop_back();
+    } else {
+      if (late) replay_after(place);
+      if (history_.size() > Capacity) history_.pop_front();
+    }
+    return step;
+  }
+
+  /// Moves the newest event back to `place`, where it has just been run, and runs those that follow it.
+  [[gnu::noinline]] void replay_after(std::size_t place) {
+    for (std::size_t k = history_.size() - 1; k > place; --k) std::swap(history_[k].event, history_[k - 1].event);
+    for (std::size_t k = place + 1; k < history_.size(); ++k) {
+      auto& [earlier, event] = history_[k];
+      earlier = now_;
+      const Outcome advanced = now_.advance_to(event.time);
+      const Status status = advanced ? event.apply(now_, event.payload) : advanced.status();
+      if (stands(status)) continue;
+      record_.note(status);
+      now_ = earlier;
+    }
+  }
+
+  Moment now_;
+  detail::Record record_;
+  Status start_ = Status::ok;
+  detail::Ring<Entry, Capacity + 1> history_;  // one more, for the event under way
+};
+
+/// A timeline that keeps `Capacity` events, and takes readings from the filter's sensor and from the `Sensors`. If the
+/// process takes a control input, the first one follows `start`.
+template <std::size_t Capacity, class... Sensors, AnyFilter Filter, MatrixLike... U>
+  requires(sizeof...(U) <= 1)
+Timeline<Capacity, Filter, (0 + ... + detail::rows_of<U>), Sensors...> make_timeline(const Filter& filter,
+                                                                                     TimeStamp start, const U&... u) {
+  return {filter, start, u...};
+}
+
+}  // namespace kalman

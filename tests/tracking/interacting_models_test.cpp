@@ -1,0 +1,70 @@
+#include "support/nonlinear.hpp"
+#include "support/properties.hpp"
+
+namespace {
+
+auto constant(double x, double P = 0) {
+  return KalmanFilter{RandomConstant{Variance{0.0}}, DirectMeasurement<1, 1>{Variance{1}}, Estimate{x, P}};
+}
+
+struct Heading {
+  static constexpr std::array angles{0};
+  Matrix<1> transition() const { return Matrix<1>{1.0}; }
+  Matrix<1> noise() const { return Matrix<1>{0.0}; }
+};
+
+}  // namespace
+
+TEST_CASE("Mode probabilities survive likelihoods that underflow") {
+  InteractingModels mixture{Matrix<2>::Identity(), Vector<2>{0.5, 0.5}, constant(0), constant(-1)};
+  const auto step = mixture.correct(40);
+  CHECK((mixture.probabilities()(0) == 1 && error(mixture.probabilities()(1) / std::exp(-40.5), 1) < 1e-12));
+  CHECK(error(step.log_likelihood(), -800 - std::log(8 * std::numbers::pi) / 2) < 1e-14);
+
+  // Far below the smallest double, a probability still comes back.
+  CHECK((mixture.correct(2000) && mixture.predict() && mixture.probabilities()(1) == 0 && mixture.correct(-2041.5)));
+  CHECK(error(mixture.probabilities(), Vector<2>{0.5, 0.5}) < 1e-9);
+}
+
+TEST_CASE("Switching probabilities that do not sum to 1 are an error") {
+  for (const Matrix<2>& switching :
+       {Matrix<2>{{0.9, 0.2}, {0.1, 0.8}}, Matrix<2>{{1.5, -0.5}, {0, 1}}, Matrix<2>{{support::nan, 1}, {0, 1}}}) {
+    InteractingModels mixture{switching, Vector<2>{0.5, 0.5}, constant(0), constant(1)};
+    CHECK(mixture.health().status() == Status::invalid_switching);
+    CHECK((mixture.predict().status() == Status::invalid_switching &&
+           mixture.correct(1).status() == Status::invalid_switching));
+  }
+  CHECK_FALSE(InteractingModels{Matrix<2>::Identity(), Vector<2>{50, 50}, constant(0), constant(1)}.health());
+}
+
+TEST_CASE("A gate rejects only what no model explains") {
+  InteractingModels mixture{Matrix<2>::Identity(), Vector<2>{0.9, 0.1}, constant(0), constant(10)};
+  const auto before = mixture;
+  CHECK(mixture.correct(5, Gate::nis(9)).status() == Status::rejected);
+  CHECK((bits(mixture) == bits(before) && mixture.health().rejected_in_a_row() == 1));
+  CHECK((mixture.correct(9, Gate::nis(9)).nis() == 1 && mixture.probabilities()(1) > 0.99));
+}
+
+TEST_CASE("Angles blend across the seam") {
+  const auto heading = [](double x) {
+    return KalmanFilter{Heading{}, DirectMeasurement<1, 1>{Variance{1}}, Estimate{x, 0.0}};
+  };
+  const InteractingModels mixture{Matrix<2>::Identity(), Vector<2>{0.5, 0.5}, heading(3), heading(-3.1)};
+  CHECK(estimate_error(mixture, std::numbers::pi - 0.05, std::pow(std::numbers::pi - 3.05, 2)) < 1e-14);
+}
+
+TEST_CASE("One model in three kinds of filter equals that model, and a failed step changes nothing") {
+  const auto make = [](auto process, auto sensor, auto x, auto P) {
+    return InteractingModels{Matrix<3>{{0.8, 0.1, 0.1}, {0.3, 0.7, 0}, {0, 0.5, 0.5}}, Vector<3>{1, 0, 0},
+                             KalmanFilter{process, sensor, Estimate{x, P}},
+                             ExtendedKalmanFilter{OpaqueProcess{process}, sensor, UdEstimate{x, P}},
+                             UnscentedKalmanFilter{process, OpaqueSensor{sensor}, Estimate{x, P}}};
+  };
+  check_failures_change_nothing<double>(make);
+
+  const auto mixture = kinematic_filter<double>(make, 1, 1, 1);
+  const std::vector<Vector<2>> z{{1, 2}, {2, support::nan}, {4, 3}};
+  const auto alone = *run_filter(mixture.filter<0>(), z, 0.5);
+  CHECK(estimate_error(*run_filter(mixture, z, 0.5), alone.state(), alone.covariance()) < 1e-13);
+  CHECK(error(*log_likelihood(mixture, z, 0.5), *log_likelihood(mixture.filter<0>(), z, 0.5)) < 1e-13);
+}

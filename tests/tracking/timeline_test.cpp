@@ -1,0 +1,106 @@
+#include "support/testing.hpp"
+
+using namespace std::chrono_literals;
+
+namespace {
+
+template <class Scalar>
+auto walk() {
+  return KalmanFilter{RandomConstant{SpectralDensity{Scalar{1}}}, DirectMeasurement<1, 1, Scalar>{Variance{1}},
+                      Estimate{Scalar{0}, 1}};
+}
+
+struct Pushed : ConstantVelocity<1> {
+  using ConstantVelocity::ConstantVelocity;
+  Vector<2> control(double dt) const { return {dt * dt / 2, dt}; }
+};
+
+}  // namespace
+
+TEST_CASE("A late reading gives the result of its sorted order") {
+  auto timeline = make_timeline<64>(walk<double>(), 0us);
+  CHECK((timeline.correct_at(2s, 0) && timeline.correct_at(1s, 3)));
+  CHECK((estimate_error(timeline, 0.75, 0.625) < 1e-15 && timeline.time() == 2s));
+  CHECK(estimate_error(*timeline.filter_at(1.5s), 2, 2.0 / 3 + 0.5) < 1e-15);
+  CHECK(estimate_error(*timeline.filter_at(5s), 0.75, 3.625) < 1e-15);
+}
+
+TEST_CASE("Shuffled controls and readings of several sensors equal a loop over the sorted ones") {
+  using Speed = DirectMeasurement<2, std::array{1}>;
+  using Both = LinearMeasurement<2, 2>;
+  struct Message {
+    std::chrono::milliseconds stamp, arrival;
+    int kind;
+    Vector<2> values;
+  };
+  const Both both{Matrix<2>::Identity(), Matrix<2>{{1, 0.3}, {0.3, 2}}};
+  const Gate gate = Gate::probability(0.9);
+  for (unsigned seed = 0; seed < 20; ++seed) {
+    Random random{seed};
+    std::vector<Message> messages;
+    for (int k = 0; k < 80; ++k) {
+      // Stamps repeat, and a few values are bad.
+      const auto stamp = 100ms * (k / 2 + static_cast<int>(random.uniform(0, 2)));
+      messages.push_back({stamp,
+                          stamp + 1ms * static_cast<int>(random.uniform(0, 600)),
+                          static_cast<int>(random.uniform(0, 4)),
+                          {random.chance(0.05) ? support::nan : 2 * random.normal(), random.normal()}});
+    }
+    std::ranges::stable_sort(messages, {}, &Message::arrival);
+    KalmanFilter filter{Pushed{StdDev{1}}, DirectMeasurement<2, 1>{StdDev{1}}, Estimate{Vector<2>::Zero(), StdDev{1}}};
+    auto timeline = make_timeline<24, Speed, Both>(filter, 0s, 0.5);
+    for (const auto& [stamp, arrival, kind, z] : messages) {
+      const Status status = kind == 0   ? timeline.control_at(stamp, z(0)).status()
+                            : kind == 1 ? timeline.correct_at(stamp, z(0), gate).status()
+                            : kind == 2 ? timeline.correct_at(stamp, Speed{StdDev{1 + z(1) * z(1)}}, z(0)).status()
+                                        : timeline.correct_at(stamp, both, z, Mask<2>{true, z(1) > 0}).status();
+      REQUIRE((status == Status::ok || status == Status::rejected) == z.allFinite());
+    }
+
+    std::ranges::stable_sort(messages, {}, &Message::stamp);
+    double u = 0.5;
+    auto time = 0ms;
+    for (const auto& [stamp, arrival, kind, z] : messages) {
+      if (!z.allFinite()) continue;
+      filter.predict(std::chrono::duration<double>{stamp - std::exchange(time, stamp)}.count(), u);
+      if (kind == 0) u = z(0);
+      if (kind == 1) filter.correct(z(0), gate);
+      if (kind == 2) filter.correct(Speed{StdDev{1 + z(1) * z(1)}}, z(0));
+      if (kind == 3) filter.correct(both, z, Mask<2>{true, z(1) > 0});
+    }
+    CAPTURE(seed);
+    CHECK(estimate_error(timeline, filter.state(), filter.covariance()) < 1e-13);
+    CHECK(timeline.health().rejected_in_a_row() == filter.health().rejected_in_a_row());
+  }
+}
+
+TEST_CASE("A rejected reading is judged again on replay") {
+  auto timeline = make_timeline<4>(walk<double>(), 0s);
+  CHECK(timeline.correct_at(2s, 7, Gate::nis(10)).status() == Status::rejected);
+  CHECK((timeline.correct_at(1s, 3) && timeline.health().rejected_in_a_row() == 0));
+  CHECK(estimate_error(timeline, 2 + 5 * 0.625, 0.625) < 1e-15);
+}
+
+TEST_CASE("What is too old or bad is refused, and pushes nothing out of the history") {
+  auto timeline = make_timeline<2>(walk<double>(), 0s);
+  CHECK(timeline.correct_at(-1ns, 1).status() == Status::too_late);
+  for (const auto time : {1s, 2s, 3s}) timeline.correct_at(time, 1);
+  const auto before = timeline;
+  CHECK(timeline.correct_at(999ms, 1).status() == Status::too_late);
+  for (const auto time : {1s, 2s, 9s})
+    CHECK(timeline.correct_at(time, infinity).status() == Status::non_finite_reading);
+  CHECK(timeline.correct_at(std::chrono::hours::max(), 1).status() == Status::invalid_time);
+  CHECK(timeline.correct_at(1s * support::nan, 1).status() == Status::invalid_time);
+  CHECK((bits(timeline) == bits(before) && timeline.time() == 3s && timeline.oldest() == 1s));
+  CHECK(timeline.health().first_failure() == Status::too_late);
+  CHECK((timeline.correct_at(1s, 1) && timeline.oldest() == 1s && timeline.correct_at(1500ms, 1) &&
+         timeline.oldest() == 1500ms));
+}
+
+TEST_CASE("Unix nanoseconds are exact with a float filter") {
+  const std::chrono::sys_time<std::chrono::nanoseconds> start{1'800'000'000'123'456'789ns};
+  auto timeline = make_timeline<4>(walk<float>(), start);
+  CHECK((timeline.correct_at(start + 2s, 0) && timeline.correct_at(start + 1s, 3) &&
+         timeline.correct_at(start + 2s + 1ns, 0, Mask<1>{false})));
+  CHECK((estimate_error(timeline, 0.75, 0.625) < 1e-6 && timeline.time() == start.time_since_epoch() + 2s + 1ns));
+}

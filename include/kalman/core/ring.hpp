@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstddef>
+#include <kalman/core/compiler.hpp>
 #include <optional>
 
 namespace kalman::detail {
@@ -16,7 +17,7 @@ class Ring {
 
   /// If it is full, the oldest value goes.
   template <class... Arguments>
-  Value& emplace_back(const Arguments&... arguments) {
+  KALMAN_INLINE Value& emplace_back(const Arguments&... arguments) {
     if (size_ == Capacity) pop_front();
     return values_[place(size_++)].emplace(arguments...);
   }

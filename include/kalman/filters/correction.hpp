@@ -7,6 +7,12 @@
 namespace kalman {
 namespace detail {
 
+/// Of an iteration.
+struct Progress {
+  int iterations = 1;
+  bool converged = true;
+};
+
 template <int M, class Scalar>
 struct Statistics {
   Column<M, Scalar> innovation;
@@ -14,8 +20,7 @@ struct Statistics {
   Scalar nis;
   int components;
   bool precision_at_risk;
-  int iterations = 1;
-  bool converged = true;
+  Progress progress{};
 };
 
 }  // namespace detail
@@ -48,8 +53,8 @@ class Correction : public Outcome {
   [[nodiscard]] bool precision_at_risk() const { return statistics_.precision_at_risk; }
 
   /// How often an `Iterated` step linearized the sensor, and whether it settled before its cap.
-  [[nodiscard]] int iterations() const { return statistics_.iterations; }
-  [[nodiscard]] bool converged() const { return statistics_.converged; }
+  [[nodiscard]] int iterations() const { return statistics_.progress.iterations; }
+  [[nodiscard]] bool converged() const { return statistics_.progress.converged; }
 
   friend const detail::Statistics<M, Scalar>& statistics_of(const Correction& step) { return step.statistics_; }
 

@@ -67,22 +67,20 @@ KALMAN_INLINE Correction<size_of_reading<Sensor, State>, typename State::Scalar>
     verdict.require(parts.status);
     verdict.require(is_finite(z), Status::non_finite_reading);
     verdict.require(check_options(options...));
-    if (!verdict.ok() || present == 0) return {verdict.status(), {}};
+    if (!verdict.ok() || present == 0) return Correction<M, Scalar>{verdict.status()};
 
-    Statistics<M, Scalar> statistics{};
+    Progress progress;
     const auto result = [&]() KALMAN_INLINE_LAMBDA {
       if constexpr (iterated) {
-        return weigh_iterated(estimate, sensor, z, present, find_option<Iterated>(options...), verdict, statistics);
+        return weigh_iterated(estimate, sensor, z, present, find_option<Iterated>(options...), verdict, progress);
       } else {
         return weigh(estimate, sensor, method, z, present, verdict);
       }
     }();
-    statistics = {result.innovation,        result.pivots,         result.nis,          std::popcount(present),
-                  result.precision_at_risk, statistics.iterations, statistics.converged};
 
     if constexpr (Given<Gate, Options...>) {
       verdict.require(is_finite(result.innovation), Status::non_finite_sensor);
-      verdict.require(find_option<Gate>(options...).accepts(result.nis, statistics.components), Status::rejected);
+      verdict.require(find_option<Gate>(options...).accepts(result.nis, std::popcount(present)), Status::rejected);
     }
     const auto x = State::Space::plus(parts.x, result.delta);
     verdict.require(is_finite(x) && is_finite(result.nis), Status::non_finite_sensor);
@@ -90,7 +88,8 @@ KALMAN_INLINE Correction<size_of_reading<Sensor, State>, typename State::Scalar>
       store(parts.x, x);
       parts.form.commit(result.form);
     }
-    return {verdict.status(), statistics};
+    return {verdict.status(),
+            {result.innovation, result.pivots, result.nis, std::popcount(present), result.precision_at_risk, progress}};
   }
 }
 

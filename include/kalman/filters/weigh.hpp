@@ -26,26 +26,26 @@ KALMAN_INLINE auto weigh(const State& estimate, const Sensor& sensor, const auto
 /// and is taken again at half its length.
 template <class State, int M, class T>
 auto weigh_iterated(const State& estimate, const auto& sensor, const Column<M, T>& z, Bits present, Iterated limits,
-                    Verdict<T>& verdict, Statistics<M, T>& statistics) {
+                    Verdict<T>& verdict, Progress& progress) {
   const auto& prior = parts_of(estimate);
   const Column<State::size, T> prior_variances = prior.form.covariance().diagonal();
   Column<State::size, T> offset{};
   Column<State::size, T> move{};
   T shortest = std::numeric_limits<T>::max();
-  for (statistics.iterations = 1;; ++statistics.iterations) {
+  for (progress.iterations = 1;; ++progress.iterations) {
     const auto result = weigh(estimate, sensor, Tangent{}, z, present, verdict, offset);
     typename State::Form posterior = prior.form;
     posterior.commit(result.form);
     const Column<State::size, T> variances = posterior.covariance().diagonal();
     const Column<State::size, T> next = result.delta - offset;
     T length = 0;
-    statistics.converged = true;
+    progress.converged = true;
     for (int i = 0; i < State::size; ++i) {
       const T rounded = 4 * epsilon<T> * (magnitude(prior.x[State::Space::place(i)]) + magnitude(offset[i]));
-      statistics.converged &= magnitude(next[i]) <= static_cast<T>(limits.tolerance) * root(variances[i]) + rounded;
+      progress.converged &= magnitude(next[i]) <= static_cast<T>(limits.tolerance) * root(variances[i]) + rounded;
       if (prior_variances[i] > 0) length += next[i] / prior_variances[i] * next[i];
     }
-    if (statistics.converged || !verdict.ok() || statistics.iterations >= limits.iterations) return result;
+    if (progress.converged || !verdict.ok() || progress.iterations >= limits.iterations) return result;
     move = length < shortest ? next : move / T{2};
     offset = length < shortest ? offset + move : offset - move;
     shortest = smaller(length, shortest);

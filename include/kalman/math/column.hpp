@@ -115,15 +115,22 @@ KALMAN_INLINE T dot(const Column<N, T, Width>& a, const Column<N, T, Width>& b) 
   return sum(product(a, b));
 }
 
-/// One test serves for all entries, because a NaN or an infinity spoils their sum. The entries are tested one by
-/// one only then, as the sum may merely have overflowed.
+/// One test serves for all entries, because a NaN or an infinity spoils their sum.
 template <int N, class T>
 KALMAN_INLINE Truth<T> is_finite(const Column<N, T>& a) {
+#if defined(__FP_FAST_FMAF) && !__FINITE_MATH_ONLY__
+  // Where a product comes free with a sum, times 0 is best: it cannot overflow.
+  T total = a[0] * T{0};
+  loop<N>(1, N, [&](int i) KALMAN_INLINE_LAMBDA { total += a[i] * T{0}; });
+  return total <= T{0};
+#else
   Truth<T> finite = is_finite(sum(a));
   if (N > 1 && !all(finite)) [[unlikely]] {
+    // The sum may merely have overflowed.
     finite = is_finite(sum(a * (Element<T>{1} / (2 * N))));
   }
   return finite;
+#endif
 }
 
 template <int N, class T>

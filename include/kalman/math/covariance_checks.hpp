@@ -22,32 +22,20 @@ inline constexpr Faults faults_of_Q{Status::non_finite_process, Status::asymmetr
 inline constexpr Faults faults_of_R{Status::non_finite_sensor, Status::asymmetric_sensor_noise,
                                     Status::indefinite_sensor_noise};
 
-/// A copy of a matrix for a call that is seldom made. Passing the matrix itself would keep it in memory at all times.
-template <int N, class T>
-struct Square {
-  Column<N, T> columns[std::size_t{N}];
-
-  KALMAN_INLINE explicit Square(const auto& C) {
-    for_entries<N, N>([&](int i, int j) KALMAN_INLINE_LAMBDA { store(columns[j][i], T{C(i, j)}); });
+/// The test of the entries of an n×n matrix: that they are finite, and symmetric but for rounding. All sizes share it.
+template <class T>
+[[gnu::cold, gnu::noinline]] Status check_symmetry(const T* C, int n, Faults faults) {
+  for (int k = 0; k < n * n; ++k) {
+    if (!is_finite(C[k])) return faults.non_finite;
   }
-  const Column<N, T>& operator[](int j) const { return columns[j]; }
-};
-
-/// The test of the entries: that they are finite, and symmetric but for rounding.
-template <int N, class T>
-[[gnu::noinline]] Verdict<T> check_symmetry(const Square<N, T>& C, Faults faults) {
-  Verdict<T> verdict;
-  Column<N, T> sigmas;
-  for (int j = 0; j < N; ++j) {
-    verdict.require(is_finite(C[j]), faults.non_finite);
-    sigmas[j] = root(magnitude(C[j][j]));
-  }
-  for (int j = 0; j < N; ++j) {
-    for (int i = j + 1; i < N; ++i) {
-      verdict.require(magnitude(C[j][i] - C[i][j]) <= rounding<N, T> * sigmas[i] * sigmas[j], faults.asymmetric);
+  for (int j = 0; j < n; ++j) {
+    for (int i = 0; i < j; ++i) {
+      // |Cᵢⱼ − Cⱼᵢ| ≤ n rounding σᵢ σⱼ, squared without leaving the range of T
+      const T gap = magnitude(C[i + n * j] - C[j + n * i]) / (static_cast<T>(n) * rounding<1, T>);
+      if (gap > 0 && !(gap / magnitude(C[i + n * i]) * gap <= magnitude(C[j + n * j]))) return faults.asymmetric;
     }
   }
-  return verdict;
+  return Status::ok;
 }
 
 /// The cheap test, made in every step: finite, symmetric, true to its pattern, and no negative variance.
@@ -66,7 +54,10 @@ KALMAN_INLINE void check_entries(const Values& C, Faults faults, Verdict<T>& ver
   check_pattern(C, faults.non_finite, verdict);
   verdict.require(minimum(variances) >= T{0}, faults.indefinite);
   if (any(asymmetric)) [[unlikely]] {
-    verdict.require(check_symmetry<N, T>(Square<N, T>{C}, faults));
+    // Passing the matrix itself would keep it in memory at all times.
+    T copy[std::size_t{N * N}];
+    for_entries<N, N>([&](int i, int j) KALMAN_INLINE_LAMBDA { store(copy[i + N * j], T{C(i, j)}); });
+    verdict.require(check_symmetry(copy, N, faults));
   }
 }
 
@@ -82,9 +73,8 @@ KALMAN_INLINE Ldl<N, T> check_definiteness(const Symmetric<N, T>& C, Faults faul
 /// The full test, made where a filter is given a covariance.
 template <int N, class Scalar>
 [[gnu::cold, gnu::noinline]] Status check_covariance(const Matrix<N, N, Scalar>& C, Faults faults) {
-  Verdict<Scalar> verdict = check_symmetry(Square<N, Scalar>{C}, faults);
-  verdict.require(is_semidefinite(lower_triangle<N, Scalar>(C)), faults.indefinite);
-  return verdict.status();
+  if (const Status status = check_symmetry(C.data(), N, faults); status != Status::ok) return status;
+  return is_semidefinite(lower_triangle<N, Scalar>(C)) ? Status::ok : faults.indefinite;
 }
 
 }  // namespace kalman::detail

@@ -6,23 +6,21 @@ namespace kalman::detail {
 
 /// The factors of S = L D Lᵀ, with a unit lower triangular L. Eigen's own cost several times as much at these
 /// sizes, pass NaN as a success and cannot work on lanes.
-template <int N, class T>
+template <int N, class T, int Unrolled = 6>
 class Ldl {
-  static constexpr int unrolled = 6;
-
  public:
   Ldl() = default;
 
   /// A pivot that is not positive beyond rounding becomes 0, and so does its column of L.
   KALMAN_INLINE explicit Ldl(const Symmetric<N, T>& S) : factors_(S), definite_(T{0} < T{1}) {
-    loop<N, unrolled>(0, N, [&](int j) KALMAN_INLINE_LAMBDA {
+    loop<N, Unrolled>(0, N, [&](int j) KALMAN_INLINE_LAMBDA {
       const Truth<T> positive = factors_(j, j) > rounding<N, T> * magnitude(S(j, j));
       const T reciprocal = select(positive, T{1} / factors_(j, j), T{0});
       definite_ = definite_ && positive;
       factors_(j, j) = select(positive, factors_(j, j), T{0});
-      loop<N, unrolled>(j + 1, N, [&](int k) KALMAN_INLINE_LAMBDA {
+      loop<N, Unrolled>(j + 1, N, [&](int k) KALMAN_INLINE_LAMBDA {
         const T multiplier = factors_(k, j) * reciprocal;
-        loop<N, unrolled>(k, N, [&](int i) KALMAN_INLINE_LAMBDA { factors_(i, k) -= factors_(i, j) * multiplier; });
+        loop<N, Unrolled>(k, N, [&](int i) KALMAN_INLINE_LAMBDA { factors_(i, k) -= factors_(i, j) * multiplier; });
         factors_(k, j) = multiplier;
       });
     });
@@ -51,8 +49,8 @@ class Ldl {
 
   /// Replaces the N terms b, which may be numbers or rows, by L⁻¹ b.
   KALMAN_INLINE void solve_lower(auto& b) const {
-    loop<N, unrolled>(1, N, [&](int i) KALMAN_INLINE_LAMBDA {
-      loop<N, unrolled>(0, i, [&](int j) KALMAN_INLINE_LAMBDA { b[i] = b[i] - b[j] * factors_(i, j); });
+    loop<N, Unrolled>(1, N, [&](int i) KALMAN_INLINE_LAMBDA {
+      loop<N, Unrolled>(0, i, [&](int j) KALMAN_INLINE_LAMBDA { b[i] = b[i] - b[j] * factors_(i, j); });
     });
   }
 
@@ -106,7 +104,7 @@ template <int N, class T>
     for (int i = 0; i < N; ++i) column_size += magnitude(S(i, j));
     S(j, j) = select(column_size > T{0}, S(j, j) * (1 + 2 * rounding<N, T>), T{1});
   }
-  return Ldl<N, T>{S}.definite();
+  return Ldl<N, T, 0>{S}.definite();
 }
 
 }  // namespace kalman::detail

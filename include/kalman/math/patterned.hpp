@@ -76,7 +76,13 @@ struct SparseRow : Column<N, T> {
 /// Row `Index` of a matrix with that pattern.
 template <auto Known, int Index, int N, class T>
 KALMAN_INLINE auto sparse_row(const Column<N, T>& values) {
-  return SparseRow<N, T, Known.nonzeros_[Index], Known.ones_[Index]>{values};
+  constexpr Bits nonzeros = Known.nonzeros_[Index];
+  constexpr Bits ones = Known.ones_[Index];
+  SparseRow<N, T, nonzeros, ones> row;
+  loop<N>(0, N, [&](int i) KALMAN_INLINE_LAMBDA {
+    row[i] = has(ones, i) ? T{1} : has(nonzeros, i) ? values[i] : T{0};
+  });
+  return row;
 }
 
 template <class T, int Width = 1, class Values>

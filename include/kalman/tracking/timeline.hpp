@@ -13,14 +13,21 @@ template <class Sensor, int M, class Scalar>
 struct KeptReading {
   std::optional<Sensor> sensor;  ///< unless it is the filter's own
   Column<M, Scalar> z;
-  Mask<M> mask{};
-  std::optional<Gate> gate{};
-  Iterated iterated{};
+  Mask<M> mask;
+  std::optional<Gate> gate;
+  Iterated iterated;
+
+  KALMAN_INLINE KeptReading(const auto& other, const Vector<M, Scalar>& reading, const auto&... options)
+      : sensor(other), z(to_column<Scalar>(reading)) {
+    (keep(options), ...);
+  }
 
   void keep(const Mask<M>& option) { mask = option; }
   void keep(const Gate& option) { gate = option; }
   void keep(const Iterated& option) { iterated = option; }
 
+  const Sensor& get(const Sensor* /*which*/) const { return *sensor; }  // NOLINT(*-optional-access)
+  std::nullopt_t get(const std::nullopt_t* /*which*/) const { return std::nullopt; }
   const Mask<M>& get(const Mask<M>* /*which*/) const { return mask; }
   const Gate& get(const Gate* /*which*/) const { return *gate; }  // NOLINT(*-optional-access)
   const Iterated& get(const Iterated* /*which*/) const { return iterated; }
@@ -101,11 +108,14 @@ class Timeline {
   template <MatrixLike U = Vector<std::max(Controls, 1), Scalar>>
   Outcome control_at(TimeStamp time, const U& u) {
     static_assert(Controls > 0, "kalman: this timeline's process takes no control input u");
-    const auto apply = [](Moment& moment, const Payload& payload) -> Outcome {
-      moment.u = *std::get_if<0>(&payload);
-      return is_finite(moment.u) ? Status::ok : Status::non_finite_control;
+    const auto apply = [](Moment& moment, const Control& control) -> Outcome {
+      moment.u = control;
+      return is_finite(control) ? Status::ok : Status::non_finite_control;
     };
-    return take(time, Payload{std::in_place_index<0>, control_from(u)}, apply);
+    const auto again = [](Moment& moment, const Payload& kept) {
+      return decltype(apply){}(moment, *std::get_if<0>(&kept)).status();
+    };
+    return take<0>(time, apply, again, control_from(u));
   }
 
   /// The filter at `time()`, which is the latest stamp so far.
@@ -157,14 +167,19 @@ class Timeline {
 
   using Payload = std::variant<Control, Kept<Own>, Kept<Sensors>...>;
 
+  /// Repeats the very call that an event came with.
+  using Again = Status (*)(Moment&, const Payload&);
+
   struct Event {
     std::chrono::nanoseconds time;
+    Again again;
     Payload payload;
-    Status (*apply)(Moment&, const Payload&);  ///< the very call that it came with
   };
 
   struct Entry {
-    Entry(const Moment& earlier, const Event& what) : before(earlier), event(what) {}
+    KALMAN_INLINE Entry(const Moment& earlier, std::chrono::nanoseconds time, Again again, const auto&... payload)
+        : before(earlier), event{time, again, Payload{payload...}} {}
+
     Moment before;
     Event event;
   };
@@ -193,36 +208,37 @@ class Timeline {
     constexpr std::size_t index = 1 + detail::first_index_of<Sensor, Own, Sensors...>();
     static_assert(detail::check_correct_arguments<Reading, detail::rows_of<ReadingOf<Sensor>>, Scalar, Options...>() &&
                   detail::check_no_sigma_points<Options...>());
-    Kept<Sensor> reading{sensor, detail::to_column<Scalar>(z)};
-    (reading.keep(options), ...);
-    const auto apply = [](Moment& moment, const Payload& payload) {
-      const Kept<Sensor>& kept = *std::get_if<index>(&payload);
+    const auto apply = [](Moment& moment, [[maybe_unused]] const Given& other, const ReadingOf<Sensor>& reading,
+                          const Options&... rest) {
       if constexpr (std::same_as<Given, Sensor>) {
-        // NOLINTNEXTLINE(*-optional-access)
-        return moment.filter.correct(*kept.sensor, to_vector(kept.z),
-                                     kept.get(static_cast<const Options*>(nullptr))...);
+        return moment.filter.correct(other, reading, rest...);
       } else {
-        return moment.filter.correct(to_vector(kept.z), kept.get(static_cast<const Options*>(nullptr))...);
+        return moment.filter.correct(reading, rest...);
       }
     };
-    return take(time, Payload{std::in_place_index<index>, reading}, apply);
+    const auto again = [](Moment& moment, const Payload& payload) {
+      const Kept<Sensor>& kept = *std::get_if<index>(&payload);
+      return decltype(apply){}(moment, kept.get(static_cast<const Given*>(nullptr)), to_vector(kept.z),
+                               kept.get(static_cast<const Options*>(nullptr))...)
+          .status();
+    };
+    return take<index>(time, apply, again, sensor, detail::evaluated<Scalar>(z), options...);
   }
 
   static bool stands(Status status) { return status == Status::ok || status == Status::rejected; }
 
   /// Runs an event at its place, and then all later ones again. One that fails leaves no trace but in `health()`.
-  template <class Apply>
-  KALMAN_INLINE auto take(TimeStamp time, const Payload& payload, Apply apply) {
-    using Step = decltype(apply(now_, payload));
+  template <std::size_t Kind>
+  KALMAN_INLINE auto take(TimeStamp time, const auto& apply, Again again, const auto&... values) {
+    using Step = decltype(apply(now_, values...));
     if (const Status status = check(time); status != Status::ok) return Step{record_.note(status)};
-    const auto erased = [](Moment& moment, const Payload& kept) { return Apply{}(moment, kept).status(); };
     const std::size_t place = place_for(time.since_epoch());
-    const Entry& newest = history_.emplace_back(now_, Event{time.since_epoch(), payload, erased});
+    const Entry& newest = history_.emplace_back(now_, time.since_epoch(), again, std::in_place_index<Kind>, values...);
     const bool late = place + 1 < history_.size();
     if (late) now_ = history_[place].before;
 
     const Outcome advanced = now_.advance_to(time.since_epoch());
-    const Step step = advanced ? apply(now_, payload) : Step{advanced.status()};
+    const Step step = advanced ? apply(now_, values...) : Step{advanced.status()};
     if (!stands(step.status())) [[unlikely]] {
       record_.note(step.status());
       now_ = newest.before;
@@ -241,7 +257,7 @@ class Timeline {
       auto& [earlier, event] = history_[k];
       earlier = now_;
       const Outcome advanced = now_.advance_to(event.time);
-      const Status status = advanced ? event.apply(now_, event.payload) : advanced.status();
+      const Status status = advanced ? event.again(now_, event.payload) : advanced.status();
       if (stands(status)) continue;
       record_.note(status);
       now_ = earlier;

@@ -22,7 +22,14 @@ file(GLOB units CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.
 file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_executable(unit_tests ${support} ${units})
 target_include_directories(unit_tests PRIVATE .)
-target_precompile_headers(unit_tests PRIVATE <unsupported/Eigen/MatrixFunctions> <deque> <functional> <random> <ranges> <variant> support/catch.hpp)
+target_precompile_headers(unit_tests PRIVATE <kalman/kalman.hpp> support/catch.hpp)
+# The tests of these folders share most of their instantiations, so each folder is compiled as one file.
+set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(folder design fusion)
+  file(GLOB together ${folder}/*_test.cpp)
+  set_source_files_properties(${together} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
+set_source_files_properties(series/pairings_test.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS -O0)
 set_source_files_properties(support/catch2_main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS -O0)
 set_source_files_properties(support/reference.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
   COMPILE_DEFINITIONS "KALMAN_SHARED_DIR=\"${KALMAN_SHARED_DIR}\";KALMAN_TESTS_DIR=\"${CMAKE_CURRENT_SOURCE_DIR}\"")
@@ -67,7 +74,12 @@ target_compile_options(fast_math PRIVATE -ffast-math)
 add_test(NAME filters/no_heap COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} -DOBJECT=$<TARGET_OBJECTS:bare_metal>
   -P ${CMAKE_CURRENT_SOURCE_DIR}/filters/no_heap.cmake)
 
-# Each "#if defined(CASE)  // words" in a compile_errors.cpp is one test.
+# Each "#if defined(CASE)  // words" in a compile_errors.cpp is one test. They share one precompiled header.
+set(compile ${CMAKE_CXX_COMPILER} -std=c++20 -I${PROJECT_SOURCE_DIR}/include -isystem${eigen_headers})
+set(everything ${CMAKE_CURRENT_BINARY_DIR}/everything.hpp)
+file(CONFIGURE OUTPUT ${everything} CONTENT "#include <kalman/kalman.hpp>\n")
+add_test(NAME compile_errors/header COMMAND ${compile} -xc++-header ${everything} -o ${everything}.gch)
+set_tests_properties(compile_errors/header PROPERTIES FIXTURES_SETUP header)
 file(GLOB mistakes CONFIGURE_DEPENDS */compile_errors.cpp)
 foreach(source ${mistakes})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
@@ -75,8 +87,9 @@ foreach(source ${mistakes})
   foreach(line ${cases})
     string(REGEX MATCH "\\((.+)\\) +// (.+)" line "${line}")
     add_test(NAME compile_errors/${CMAKE_MATCH_1} COMMAND ${CMAKE_COMMAND}
-      "-DCOMPILE=${CMAKE_CXX_COMPILER};-std=c++20;-I${PROJECT_SOURCE_DIR}/include;-isystem${eigen_headers}"
+      "-DCOMPILE=${compile};-include;${everything}"
       -DSOURCE=${source} -DCASE=${CMAKE_MATCH_1} "-DWORDS=${CMAKE_MATCH_2}"
       -P ${CMAKE_CURRENT_SOURCE_DIR}/core/compile_error.cmake)
+    set_tests_properties(compile_errors/${CMAKE_MATCH_1} PROPERTIES FIXTURES_REQUIRED header)
   endforeach()
 endforeach()

@@ -73,18 +73,8 @@ TEST_CASE("A bank of independent axes, with noise for each track") {
   }
 }
 
-namespace {
-
-struct Heading {
-  static constexpr std::array angles{0};
-  Matrix<1> transition() const { return Matrix<1>{1.0}; }
-  Matrix<1> noise() const { return Matrix<1>{0.0}; }
-};
-
-}  // namespace
-
 TEST_CASE("A bank wraps angles") {
-  FilterBank bank{Heading{}, DirectMeasurement<1, 1>{Variance{0.01}}};
+  FilterBank bank{FixedAngle{}, DirectMeasurement<1, 1>{Variance{0.01}}};
   const Track across = bank.add(Estimate{3.1, 0.01});
   const Track within = bank.add(Estimate{0.0, 0.01});
   CHECK(bank.correct(std::array{-3.0, 0.2}));

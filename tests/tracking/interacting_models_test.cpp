@@ -7,12 +7,6 @@ auto constant(double x, double P = 0) {
   return KalmanFilter{RandomConstant{Variance{0.0}}, DirectMeasurement<1, 1>{Variance{1}}, Estimate{x, P}};
 }
 
-struct Heading {
-  static constexpr std::array angles{0};
-  Matrix<1> transition() const { return Matrix<1>{1.0}; }
-  Matrix<1> noise() const { return Matrix<1>{0.0}; }
-};
-
 }  // namespace
 
 TEST_CASE("Mode probabilities survive likelihoods that underflow") {
@@ -47,7 +41,7 @@ TEST_CASE("A gate rejects only what no model explains") {
 
 TEST_CASE("Angles blend across the seam") {
   const auto heading = [](double x) {
-    return KalmanFilter{Heading{}, DirectMeasurement<1, 1>{Variance{1}}, Estimate{x, 0.0}};
+    return KalmanFilter{FixedAngle{}, DirectMeasurement<1, 1>{Variance{1}}, Estimate{x, 0.0}};
   };
   const InteractingModels mixture{Matrix<2>::Identity(), Vector<2>{0.5, 0.5}, heading(3), heading(-3.1)};
   CHECK(estimate_error(mixture, std::numbers::pi - 0.05, std::pow(std::numbers::pi - 3.05, 2)) < 1e-14);

@@ -2,36 +2,12 @@
 
 #include <kalman/core/ring.hpp>
 #include <kalman/filters/any_filter.hpp>
+#include <kalman/tracking/kept_reading.hpp>
 #include <kalman/tracking/time_stamp.hpp>
 #include <variant>
 
 namespace kalman {
 namespace detail {
-
-/// A reading with all that `correct` was given.
-template <class Sensor, int M, class Scalar>
-struct KeptReading {
-  std::optional<Sensor> sensor;  ///< unless it is the filter's own
-  Column<M, Scalar> z;
-  Mask<M> mask;
-  std::optional<Gate> gate;
-  Iterated iterated;
-
-  KALMAN_INLINE KeptReading(const auto& other, const Vector<M, Scalar>& reading, const auto&... options)
-      : sensor(other), z(to_column<Scalar>(reading)) {
-    (keep(options), ...);
-  }
-
-  void keep(const Mask<M>& option) { mask = option; }
-  void keep(const Gate& option) { gate = option; }
-  void keep(const Iterated& option) { iterated = option; }
-
-  const Sensor& get(const Sensor* /*which*/) const { return *sensor; }  // NOLINT(*-optional-access)
-  std::nullopt_t get(const std::nullopt_t* /*which*/) const { return std::nullopt; }
-  const Mask<M>& get(const Mask<M>* /*which*/) const { return mask; }
-  const Gate& get(const Gate* /*which*/) const { return *gate; }  // NOLINT(*-optional-access)
-  const Iterated& get(const Iterated* /*which*/) const { return iterated; }
-};
 
 template <class Wanted, class... Listed>
 consteval std::size_t first_index_of() {

@@ -4,74 +4,11 @@
 
 #include <kalman/filters/methods.hpp>
 #include <kalman/filters/rehearsal.hpp>
+#include <kalman/tracking/bank_step.hpp>
 #include <kalman/tracking/bank_storage.hpp>
-#include <kalman/tracking/batch.hpp>
+#include <kalman/tracking/selection.hpp>
 
-namespace kalman {
-
-/// What a bank's step returns. It is true if every track took the step. Otherwise its status is that of a track that
-/// failed, or `Status::rejected` if none did.
-class BankStep : public Outcome {
- public:
-  constexpr BankStep(Status status, std::size_t failed = 0, std::size_t rejected = 0, bool precision_at_risk = false)
-      : Outcome(status), failed_(failed), rejected_(rejected), precision_at_risk_(precision_at_risk) {}
-
-  /// How many tracks failed, and how many readings a gate rejected. The bank's `status(track)` says which. A call that
-  /// is refused whole, for its ranges or handles, counts none.
-  [[nodiscard]] constexpr std::size_t failed() const { return failed_; }
-  [[nodiscard]] constexpr std::size_t rejected() const { return rejected_; }
-
-  /// Whether any reading was so much more precise than its track that rounding may have spoiled P.
-  [[nodiscard]] constexpr bool precision_at_risk() const { return precision_at_risk_; }
-
- private:
-  std::size_t failed_;
-  std::size_t rejected_;
-  bool precision_at_risk_;
-};
-
-namespace detail {
-
-/// Sums up the verdicts of a step's batches.
-class Tally {
- public:
-  bool precision_at_risk = false;
-
-  /// Sets the statuses of the `active` lanes.
-  template <int Width>
-  KALMAN_INLINE void note(LaneTruth<Width> active, LaneTruth<Width> rejected,
-                          std::array<Status, std::size_t{Width}>& statuses) {
-    if (all(active && !rejected)) {
-      statuses = {};
-      return;
-    }
-    rejected_ += static_cast<std::size_t>(std::popcount(rejected.bits));
-    for (unsigned rest = active.bits; rest != 0; rest &= rest - 1) {
-      const int lane = std::countr_zero(rest);
-      statuses[static_cast<std::size_t>(lane)] = rejected[lane] ? Status::rejected : Status::ok;
-    }
-  }
-
-  template <class L>
-  void note_failures(Truth<L> active, const Verdict<L>& verdict, std::array<Status, std::size_t{L::width}>& statuses) {
-    for (unsigned rest = (active && !verdict.ok()).bits; rest != 0; rest &= rest - 1) {
-      const int lane = std::countr_zero(rest);
-      statuses[static_cast<std::size_t>(lane)] = verdict.status(lane);
-      if (failed_++ == 0) first_failure_ = verdict.status(lane);
-    }
-  }
-
-  /// `known` is the result of the checks that all tracks share.
-  [[nodiscard]] BankStep result(Status known) const {
-    const Status status = known != Status::ok ? known : first_failure_;
-    return {status == Status::ok && rejected_ > 0 ? Status::rejected : status, failed_, rejected_, precision_at_risk};
-  }
-
- private:
-  Status first_failure_ = Status::ok;
-  std::size_t failed_ = 0;
-  std::size_t rejected_ = 0;
-};
+namespace kalman::detail {
 
 /// The lanes that a gate accepts. It is asked only about a NIS beyond `passed`, the largest that it has accepted.
 template <class L>
@@ -85,68 +22,6 @@ KALMAN_INLINE Truth<L> accepted(const Gate& gate, const L& nis, int components, 
   }
   return result;
 }
-
-/// The slots from `begin`, which starts a block, to `end`.
-template <class Storage>
-struct Slots {
-  Storage& storage;
-  std::size_t begin;
-  std::size_t end;
-
-  [[nodiscard]] std::size_t size() const { return end - begin; }
-  [[nodiscard]] bool hold(std::size_t slot) const { return slot >= begin && slot < end; }
-
-  /// Calls `visit(block, notes, batch)` for each block.
-  KALMAN_INLINE void for_batches(const auto& visit) const {
-    using L = typename Storage::L;
-    auto* blocks = storage.blocks.data();
-    auto* notes = storage.notes.data();
-    for (std::size_t slot = begin, last = end; slot < last; slot += Storage::width) {
-      const Truth<L> active{(1U << std::min(Storage::width, last - slot)) - 1};
-      visit(blocks[slot / Storage::width], notes[slot / Storage::width], Batch<L>{active, slot - begin, nullptr});
-    }
-  }
-};
-
-/// Some of those slots, by their handles. Each is marked in its block's notes until the block is visited.
-template <class Storage>
-struct Matches {
-  Slots<Storage> slots;
-  std::span<const Track> tracks;
-
-  [[nodiscard]] std::size_t size() const { return tracks.size(); }
-
-  [[nodiscard]] Status mark() const {
-    for (std::size_t k = 0; k < tracks.size(); ++k) {
-      const std::size_t slot = slots.storage.table.slot_of(tracks[k]);
-      if (!slots.hold(slot)) return unmark(k, Status::unknown_track);
-      auto& notes = slots.storage.notes[slot / Storage::width];
-      if (notes.matched[Storage::lane_of(slot)]) return unmark(k, Status::repeated_track);
-      notes.matched.bits |= 1U << Storage::lane_of(slot);
-      notes.items[slot % Storage::width] = static_cast<std::uint32_t>(k);
-    }
-    return Status::ok;
-  }
-
-  KALMAN_INLINE void for_batches(const auto& visit) const { for_marked(tracks, visit); }
-
- private:
-  [[nodiscard]] Status unmark(std::size_t count, Status reason) const {
-    for_marked(tracks.first(count), [](const auto&...) {});
-    return reason;
-  }
-
-  KALMAN_INLINE void for_marked(std::span<const Track> marked, const auto& visit) const {
-    for (const Track track : marked) {
-      const std::size_t block = slots.storage.table.slot_of(track) / Storage::width;
-      auto& notes = slots.storage.notes[block];
-      if (!any(notes.matched)) continue;
-      visit(slots.storage.blocks[block], notes, Batch<typename Storage::L>{notes.matched, 0, notes.items.data()});
-      notes.matched = {};
-      notes.items = {};
-    }
-  }
-};
 
 /// Runs `step(block, notes, batch, verdict, settle)` on each batch: first at a glance, and again with a true verdict if
 /// that shows anything out of the ordinary. The step commits the lanes that `settle(verdict)` gives, unless there are
@@ -284,5 +159,4 @@ Status tabulate_nis(const auto& slots, const Sensors& sensors, Status known, con
              : Status::non_finite_reading;
 }
 
-}  // namespace detail
-}  // namespace kalman
+}  // namespace kalman::detail

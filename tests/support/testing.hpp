@@ -48,8 +48,8 @@ auto without_heap(const auto& job) {
 /// An angle that stays put.
 struct FixedAngle {
   static constexpr std::array angles{0};
-  Matrix<1> transition() const { return Matrix<1>{1.0}; }
-  Matrix<1> noise() const { return Matrix<1>{0.0}; }
+  kalman::Matrix<1> transition() const { return kalman::Matrix<1>{1.0}; }
+  kalman::Matrix<1> noise() const { return kalman::Matrix<1>{0.0}; }
 };
 
 inline bool mentions(const std::string& text, const std::string& words) {

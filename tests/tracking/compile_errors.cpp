@@ -34,6 +34,8 @@ void mistake() {
                    start);
 #elif defined(BARE_TIME)          // name the unit of a time stamp
   make_timeline<4>(filter, 0.5);
+#elif defined(MIXED_CLOCKS)       // mixed clocks
+  make_timeline<4>(filter, std::chrono::steady_clock::now()).correct_at(std::chrono::system_clock::now(), {1, 2});
 #elif defined(UNLISTED_SENSOR)    // name each other type of sensor
   make_timeline<4>(filter, start).correct_at(start, DirectMeasurement<4, 1>{StdDev{1}}, 1.0);
 #elif defined(STEADY_TIMELINE)    // a constant gain holds only at an even pace

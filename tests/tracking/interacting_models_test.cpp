@@ -37,6 +37,9 @@ TEST_CASE("A gate rejects only what no model explains") {
   CHECK(mixture.correct(5, Gate::nis(9)).status() == Status::rejected);
   CHECK((bits(mixture) == bits(before) && mixture.health().rejected_in_a_row() == 1));
   CHECK((mixture.correct(9, Gate::nis(9)).nis() == 1 && mixture.probabilities()(1) > 0.99));
+  CHECK((mixture.correct(1e200, Gate::nis(9)).status() == Status::rejected && mixture.health()));
+  CHECK((mixture.reset({3.0, 2.0}) && mixture.health().rejected_in_a_row() == 0));
+  CHECK((estimate_error(mixture, 3, 2) < 1e-15 && error(mixture.probabilities()(0), 0.9) < 1e-15));
 }
 
 TEST_CASE("Angles blend across the seam") {

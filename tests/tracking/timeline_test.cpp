@@ -1,4 +1,4 @@
-#include "support/testing.hpp"
+#include "support/nonlinear.hpp"
 
 using namespace std::chrono_literals;
 
@@ -103,4 +103,36 @@ TEST_CASE("Unix nanoseconds are exact with a float filter") {
   CHECK((timeline.correct_at(start + 2s, 0) && timeline.correct_at(start + 1s, 3) &&
          timeline.correct_at(start + 2s + 1ns, 0, Mask<1>{false})));
   CHECK((estimate_error(timeline, 0.75, 0.625) < 1e-6 && timeline.time() == start.time_since_epoch() + 2s + 1ns));
+}
+
+TEST_CASE("Stamps in any unit are exact where they can be") {
+  using std::chrono::duration;
+  const auto nanoseconds = [](TimeStamp<> time) { return time.since_epoch().count(); };
+  CHECK(nanoseconds(duration<std::int64_t, std::ratio<1, 32768>>{(1'800'000'000LL << 15) + 64}) ==
+        1'800'000'000'001'953'125);
+  CHECK(nanoseconds(duration<std::uint8_t>{200}) == 200'000'000'000);
+  CHECK(nanoseconds(duration<float>{3600.5F}) == 3'600'500'000'000);
+  CHECK(nanoseconds(duration<double>{-1700000000.25}) == -1'700'000'000'250'000'000);
+}
+
+TEST_CASE("A control input that spoils the predict does not stop the timeline, and reset clears its record") {
+  struct Root {
+    Vector<1> propagate(const Vector<1>& x, double dt, const Vector<1>& u) const { return x + dt * u.cwiseSqrt(); }
+    Matrix<1> noise(double dt) const { return Matrix<1>{dt}; }
+  };
+  const UnscentedKalmanFilter filter{Root{}, DirectMeasurement<1, 1>{Variance{1}}, Estimate{0.0, 1.0}};
+  auto timeline = make_timeline<8>(filter, 0s, 1);
+  CHECK((timeline.control_at(1s, -1) && timeline.control_at(2s, 4) && timeline.control_at(3s, 0)));
+  CHECK((estimate_error(timeline, 5, 4) < 1e-14 && timeline.health().status() == Status::non_finite_process));
+  CHECK((!timeline.reset(filter, 9s, support::nan) && timeline.time() == 3s));
+  CHECK((timeline.reset(filter, 9s, 1) && timeline.health() && timeline.oldest() == 9s && timeline.state()(0) == 0));
+}
+
+TEST_CASE("A reading that needs a determined state waits for a late one that determines it") {
+  const auto filter = walk<double>();
+  using Nonlinear = OpaqueSensor<DirectMeasurement<1, 1>>;
+  auto timeline =
+      make_timeline<4, Nonlinear>(ExtendedKalmanFilter{filter.process(), filter.sensor(), DiffuseEstimate<1>{}}, 0s);
+  CHECK(timeline.correct_at(2s, Nonlinear{filter.sensor()}, 5).status() == Status::undetermined);
+  CHECK((timeline.correct_at(1s, 2) && timeline.health() && estimate_error(timeline, 4, 2.0 / 3) < 1e-15));
 }

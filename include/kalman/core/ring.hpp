@@ -23,6 +23,7 @@ class Ring {
   }
   void push_back(const Value& value) { emplace_back(value); }
 
+  void clear() { size_ = 0; }
   void pop_back() { --size_; }
   void pop_front() {
     first_ = place(1);

@@ -61,9 +61,9 @@ class SteadyStateFilter {
   template <class Reading = Vector<M, Scalar>, class... Options>
   KALMAN_INLINE Correction<M, Scalar> correct(const Reading& reading, const Options&... options) {
     using namespace detail;
-    static_assert(check_correct_arguments<Reading, M, Scalar, Options...>());
     static_assert((std::same_as<Options, Gate> && ...),
-                  "kalman: a constant gain takes only a Gate after z; for masks, use KalmanFilter");
+                  "kalman: a constant gain takes only z and a Gate; for masks or other sensors, use KalmanFilter");
+    static_assert(check_correct_arguments<Reading, M, Scalar, Options...>());
     const Column<M, Scalar> z = to_column<Scalar>(reading);
     Verdict<Scalar> verdict;
     verdict.require(record_.process);

@@ -4,6 +4,7 @@
 /// `double`, on matrices whose capacity alone is fixed, so that all small models share one copy of the code.
 
 #include <Eigen/Eigenvalues>
+#include <kalman/core/arguments.hpp>
 #include <kalman/core/result.hpp>
 #include <kalman/filters/methods.hpp>
 #include <kalman/filters/validate.hpp>

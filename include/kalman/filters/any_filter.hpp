@@ -30,6 +30,13 @@ consteval bool check_takes_any_steps() {
   return true;
 }
 
+template <class... Values>
+consteval bool check_assignable() {
+  KALMAN_REQUIRE((std::is_copy_assignable_v<Values> && ...),
+                 "these policies are kept and assigned, so they can have no const or reference data; hold a pointer")
+  return true;
+}
+
 template <class Filter>
 consteval bool check_single_model() {
   if constexpr (check_takes_any_steps<Filter>()) {

@@ -21,6 +21,7 @@ struct Statistics {
   int components;
   bool precision_at_risk;
   Progress progress{};
+  Scalar log_offset = 0;  ///< what the other models of a mixture add to the log-likelihood
 };
 
 }  // namespace detail
@@ -43,7 +44,7 @@ class Correction : public Outcome {
 
   /// The log density of the reading, given all readings before it.
   [[nodiscard]] Scalar log_likelihood() const {
-    return detail::normal_log_density(statistics_.pivots, nis(), statistics_.components);
+    return detail::normal_log_density(statistics_.pivots, nis(), statistics_.components) + statistics_.log_offset;
   }
 
   /// How many components of the reading were present.

@@ -33,8 +33,6 @@ Column<N, T> draw(const Ldl<N, T>& factors, auto& engine) {
 /// What is expected at one future step. `confidence_interval` takes either part.
 template <AnyFilter Filter>
 struct Forecast {
-  static_assert(detail::check_single_model<Filter>());
-
   detail::SmoothedOf<typename Filter::EstimateType> state;
   Estimate<detail::own_reading_size<Filter>, typename Filter::Scalar> reading;  ///< with the sensor's noise
 };
@@ -42,6 +40,7 @@ struct Forecast {
 /// The next `steps` steps without readings. After that number come `dt`, then u, as the process needs them.
 template <AnyFilter Filter, class... Arguments>
 SeriesResult<std::vector<Forecast<Filter>>> forecast(Filter filter, int steps, const Arguments&... arguments) {
+  static_assert(detail::check_single_model<Filter>());
   using T = typename Filter::Scalar;
   constexpr int M = detail::own_reading_size<Filter>;
   if (steps < 0) return Status::invalid_index;
@@ -59,8 +58,6 @@ SeriesResult<std::vector<Forecast<Filter>>> forecast(Filter filter, int steps, c
 
 template <AnyFilter Filter>
 struct Simulation {
-  static_assert(detail::check_single_model<Filter>());
-
   std::vector<typename Filter::EstimateType::StateVector> states;
   std::vector<Vector<detail::own_reading_size<Filter>, typename Filter::Scalar>> readings;
 };
@@ -72,6 +69,7 @@ template <AnyFilter Filter, class... Arguments>
 SeriesResult<Simulation<Filter>> simulate(const Filter& filter, int steps, std::uint64_t seed,
                                           const Arguments&... arguments) {
   using namespace detail;
+  static_assert(check_single_model<Filter>());
   using T = typename Filter::Scalar;
   using State = PlainOf<typename Filter::EstimateType>;
   constexpr int N = State::size;

@@ -8,21 +8,6 @@
 
 namespace kalman {
 
-/// What `InteractingModels::correct` returns. Its innovation and NIS are those of the model with the least NIS.
-template <int M, class Scalar = double>
-class MixtureCorrection : public Correction<M, Scalar> {
- public:
-  explicit MixtureCorrection(Status failure) : Correction<M, Scalar>(failure) {}
-  MixtureCorrection(const Correction<M, Scalar>& closest, Scalar log_likelihood)
-      : Correction<M, Scalar>(closest), log_likelihood_(log_likelihood) {}
-
-  /// The log density of the reading under all models together.
-  [[nodiscard]] Scalar log_likelihood() const { return log_likelihood_; }
-
- private:
-  Scalar log_likelihood_ = std::numeric_limits<Scalar>::quiet_NaN();
-};
-
 namespace detail {
 
 template <class... Filters>
@@ -35,12 +20,13 @@ consteval bool check_models() {
   return false;
 }
 
+/// Each filter takes every reading whose NIS is finite, and the gate judges them together.
 template <class Option>
-auto unless_gate([[maybe_unused]] const Option& option) {
+Option ungated([[maybe_unused]] const Option& option) {
   if constexpr (std::same_as<Option, Gate>) {
-    return std::tuple{};
+    return Gate::probability(1.0F);
   } else {
-    return std::tie(option);
+    return option;
   }
 }
 
@@ -51,7 +37,7 @@ auto unless_gate([[maybe_unused]] const Option& option) {
 template <AnyFilter... Filters>
 class InteractingModels {
   static_assert(sizeof...(Filters) >= 2, "kalman: InteractingModels needs at least two filters");
-  static_assert(detail::check_models<Filters...>());
+  static_assert(detail::check_models<Filters...>() && detail::check_assignable<Filters...>());
   static constexpr std::size_t K = sizeof...(Filters);
   using First = std::tuple_element_t<0, std::tuple<Filters...>>;
 
@@ -70,7 +56,7 @@ class InteractingModels {
     const auto rows = detail::matrix_argument<models, models, Scalar>(switching);
     detail::Verdict<Scalar> verdict;
     (verdict.require(fitness_of(filters)), ...);
-    weights_ = checked(detail::matrix_argument<models, 1, Scalar>(probabilities), verdict);
+    first_weights_ = weights_ = checked(detail::matrix_argument<models, 1, Scalar>(probabilities), verdict);
     for (std::size_t i = 0; i < K; ++i) switching_[i] = checked(rows.row(static_cast<int>(i)).transpose(), verdict);
     record_.process = record_.note(verdict.status());
   }
@@ -83,13 +69,12 @@ class InteractingModels {
     auto next = filters_;
     Weights weights;
     detail::Verdict<Scalar> verdict;
-    for_each(next, [&]<class Filter>(std::size_t j, Filter& filter) {
+    for_each(next, [&](std::size_t j, auto& filter) {
       // Model j starts from the estimates of the models that the truth may have come from.
       Weights origins;
       for (std::size_t i = 0; i < K; ++i) origins.logs[i] = switching_[i].logs[j] + weights_.logs[i];
       weights.logs[j] = origins.normalize();
-      const detail::PlainOf<typename Filter::EstimateType> mixed{detail::blend(estimates, origins.plain())};
-      verdict.require(filter.reset(typename Filter::EstimateType{mixed}).status());
+      verdict.require(restart(filter, detail::blend(estimates, origins.plain())));
       verdict.require(filter.predict(arguments...).status());
     });
     if (verdict.ok()) {
@@ -99,19 +84,32 @@ class InteractingModels {
     return record_.note(verdict.status());
   }
 
-  /// Takes in the reading z, with each filter's own sensor. A `Gate` rejects it only if it would for every model.
+  /// Takes in the reading z, with each filter's own sensor. A `Gate` rejects it only if it would for every model. The
+  /// result has the innovation and NIS of the model with the least NIS, and the likelihood of all together.
   template <MatrixLike Reading = Vector<detail::own_reading_size<First>, Scalar>>
-  MixtureCorrection<detail::own_reading_size<First>, Scalar> correct(const Reading& z,
-                                                                     const CorrectOption auto&... options) {
+  Correction<detail::own_reading_size<First>, Scalar> correct(const Reading& z, const CorrectOption auto&... options) {
     return correct_all<detail::own_reading_size<First>>(std::tie(z), options...);
   }
 
   /// The same with another sensor.
   template <class Sensor, MatrixLike Reading = Vector<detail::size_of_reading<Sensor, EstimateType>, Scalar>>
     requires(!MatrixLike<Sensor>)
-  MixtureCorrection<detail::size_of_reading<Sensor, EstimateType>, Scalar> correct(
-      const Sensor& sensor, const Reading& z, const CorrectOption auto&... options) {
+  Correction<detail::size_of_reading<Sensor, EstimateType>, Scalar> correct(const Sensor& sensor, const Reading& z,
+                                                                            const CorrectOption auto&... options) {
     return correct_all<detail::size_of_reading<Sensor, EstimateType>>(std::tie(sensor, z), options...);
+  }
+
+  /// Starts every filter again from this estimate, with the first probabilities and a clear health record.
+  Outcome reset(const EstimateType& estimate) {
+    auto next = filters_;
+    detail::Verdict<Scalar> verdict;
+    verdict.require(record_.process);
+    for_each(next, [&](std::size_t /*j*/, auto& filter) { verdict.require(restart(filter, estimate)); });
+    if (!verdict.ok()) return record_.note(verdict.status());
+    filters_ = next;
+    weights_ = first_weights_;
+    record_ = {};
+    return Status::ok;
   }
 
   /// Of each model.
@@ -141,6 +139,12 @@ class InteractingModels {
     detail::static_loop<models>([&](auto j) { visit(std::size_t{j}, std::get<j>(filters)); });
   }
 
+  template <class Filter>
+  static Status restart(Filter& filter, const EstimateType& estimate) {
+    using Own = typename Filter::EstimateType;
+    return filter.reset(Own{detail::PlainOf<Own>{estimate}}).status();
+  }
+
   static Weights checked(const Vector<models, Scalar>& probabilities, detail::Verdict<Scalar>& verdict) {
     verdict.require(detail::all_finite<Scalar>(probabilities) && probabilities.minCoeff() >= 0 &&
                         detail::magnitude(probabilities.sum() - 1) <= detail::rounding<models, Scalar>,
@@ -156,7 +160,7 @@ class InteractingModels {
   }
 
   template <int M, class... Options>
-  MixtureCorrection<M, Scalar> correct_all(const auto& reading, const Options&... options) {
+  Correction<M, Scalar> correct_all(const auto& reading, const Options&... options) {
     detail::Verdict<Scalar> verdict;
     verdict.require(record_.process);
     verdict.require(detail::check_options(options...));
@@ -166,23 +170,25 @@ class InteractingModels {
     bool at_risk = false;
     for_each(next, [&](std::size_t j, auto& filter) {
       const auto correct = [&](const auto&... arguments) { return filter.correct(arguments...); };
-      const Correction<M, Scalar> step = std::apply(correct, std::tuple_cat(reading, detail::unless_gate(options)...));
+      const Correction<M, Scalar> step =
+          std::apply(correct, std::tuple_cat(reading, std::tuple{detail::ungated(options)...}));
       verdict.require(step.status());
       at_risk |= step.precision_at_risk();
       if (weights.logs[j] > Weights::never && (!closest || step.nis() < closest->nis())) closest = step;
       weights.logs[j] += std::max(Weights::never, step.log_likelihood());
     });
-    if (!verdict.ok() || !closest) return MixtureCorrection<M, Scalar>{record_.note(verdict.status())};
+    if (!closest || (!verdict.ok() && verdict.status() != Status::rejected))
+      return Correction<M, Scalar>{record_.note(verdict.status())};
 
-    const Scalar log_likelihood = weights.normalize();
+    auto statistics = statistics_of(*closest);
+    statistics.precision_at_risk = at_risk;
+    statistics.log_offset = weights.normalize() - std::max(Weights::never, closest->log_likelihood());
     if constexpr (detail::Given<Gate, Options...>) {
       const Gate gate = detail::find_option<Gate>(options...);
       verdict.require(closest->components() == 0 || gate.accepts(closest->nis(), closest->components()),
                       Status::rejected);
     }
-    auto statistics = statistics_of(*closest);
-    statistics.precision_at_risk = at_risk;
-    const MixtureCorrection<M, Scalar> step{{verdict.status(), statistics}, log_likelihood};
+    const Correction<M, Scalar> step{verdict.status(), statistics};
     if (step && step.components() > 0) {
       filters_ = next;
       weights_ = weights;
@@ -193,6 +199,7 @@ class InteractingModels {
 
   std::tuple<Filters...> filters_;
   std::array<Weights, K> switching_;
+  Weights first_weights_;
   Weights weights_;
   detail::Record record_;  // `process` holds the status of what it was made from
 };

@@ -7,16 +7,57 @@
 #include <kalman/math/scalar.hpp>
 
 namespace kalman {
+namespace detail {
 
-/// A time, from any `std::chrono` duration or time point. It is false if that does not fit 64-bit nanoseconds.
+/// A duration in nanoseconds. Whole ticks are converted exactly, and only the rest is rounded.
+template <class Count, class Period>
+Result<std::int64_t> to_nanoseconds(std::chrono::duration<Count, Period> time) {
+  using Tick = std::ratio_divide<Period, std::nano>;
+  constexpr std::int64_t most = std::numeric_limits<std::int64_t>::max() / 100 * 99 / Tick::num;
+  const Count count = time.count();
+  if constexpr (std::floating_point<Count>) {
+    if (!is_finite(count) || magnitude(count) > static_cast<Count>(most)) return Status::invalid_time;
+    const auto whole = static_cast<std::int64_t>(count);
+    const Count rest =
+        (count - static_cast<Count>(whole)) * static_cast<Count>(Tick::num) / static_cast<Count>(Tick::den);
+    return *to_nanoseconds(std::chrono::duration<std::int64_t, Period>{whole}) + std::llround(rest);
+  } else {
+    using Wide = std::conditional_t<std::is_signed_v<Count>, std::int64_t, std::uint64_t>;
+    const Wide groups = Wide{count} / Wide{Tick::den};
+    if (std::cmp_greater(groups, most) || std::cmp_less(groups, -most)) return Status::invalid_time;
+    const auto rest = static_cast<std::int64_t>(Wide{count} % Wide{Tick::den});
+    return static_cast<std::int64_t>(groups) * Tick::num + (rest * Tick::num + Tick::den / 2) / Tick::den;
+  }
+}
+
+template <class Time>
+struct ClockOf {
+  using Type = void;
+};
+template <class Clock, class Duration>
+struct ClockOf<std::chrono::time_point<Clock, Duration>> {
+  using Type = Clock;
+};
+
+}  // namespace detail
+
+/// A time, from any `std::chrono` duration, or from a time point of `Clock`, or of any clock if that is `void`. It is
+/// false if the time does not fit 64-bit nanoseconds.
+template <class Clock = void>
 class TimeStamp : public Outcome {
  public:
   template <class Count, class Period>
-  TimeStamp(std::chrono::duration<Count, Period> time) : Outcome(fits(time) ? Status::ok : Status::invalid_time) {
-    if (*this) time_ = std::chrono::round<std::chrono::nanoseconds>(time);
+  TimeStamp(std::chrono::duration<Count, Period> time) {
+    const Result<std::int64_t> count = detail::to_nanoseconds(time);
+    static_cast<Outcome&>(*this) = count.status();
+    if (count) time_ = std::chrono::nanoseconds{*count};
   }
-  template <class Clock, class Duration>
-  TimeStamp(std::chrono::time_point<Clock, Duration> time) : TimeStamp(time.time_since_epoch()) {}
+
+  template <class Other, class Duration>
+  TimeStamp(std::chrono::time_point<Other, Duration> time) : TimeStamp(time.time_since_epoch()) {
+    static_assert(std::is_void_v<Clock> || std::same_as<Other, Clock>,
+                  "kalman: mixed clocks: every time stamp must come from the clock that the timeline was started with");
+  }
 
   template <class Bare>
     requires std::is_arithmetic_v<Bare>
@@ -28,17 +69,6 @@ class TimeStamp : public Outcome {
   [[nodiscard]] std::chrono::nanoseconds since_epoch() const { return time_; }
 
  private:
-  template <class Count, class Period>
-  static bool fits(std::chrono::duration<Count, Period> time) {
-    constexpr std::int64_t most =
-        (std::numeric_limits<std::int64_t>::max() / 100 * 99) / std::ratio_divide<Period, std::nano>::num;
-    if constexpr (std::floating_point<Count>) {
-      return detail::is_finite(time.count()) && std::abs(time.count()) <= static_cast<Count>(most);
-    } else {
-      return std::cmp_less_equal(time.count(), most) && std::cmp_greater_equal(time.count(), -most);
-    }
-  }
-
   std::chrono::nanoseconds time_{};
 };
 

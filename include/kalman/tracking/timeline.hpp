@@ -27,22 +27,26 @@ consteval bool check_timeline() {
     KALMAN_REQUIRE((Controls > 0 || !TakesControl<Process, typename Filter::EstimateType::StateVector>),
                    "missing u: give the control input at the start, as in make_timeline<64>(filter, start, u)")
     return true;
+  } else {
+    return check_timeline<std::remove_cvref_t<decltype(std::declval<const Filter&>().template filter<0>())>,
+                          Controls>();
   }
-  return true;
 }
 
 }  // namespace detail
 
 /// Takes time-stamped readings and control inputs in any order, and gives the filter's result for their sorted order.
 /// It keeps the last `Capacity` of them, each with a copy of the filter. `make_timeline` makes one.
-template <std::size_t Capacity, AnyFilter Filter, int Controls, class... Sensors>
+template <std::size_t Capacity, AnyFilter Filter, class Clock, int Controls, class... Sensors>
 class Timeline {
   static_assert(detail::check_timeline<Filter, Controls>());
+  static_assert(detail::check_assignable<Filter, Sensors...>());
   static_assert(Capacity >= 1, "kalman: a timeline keeps at least 1 event");
 
  public:
   using Scalar = typename Filter::Scalar;
   using EstimateType = typename Filter::EstimateType;
+  using Stamp = TimeStamp<Clock>;
 
  private:
   using Own = detail::SensorOf<Filter>;
@@ -56,24 +60,33 @@ class Timeline {
   /// The filter holds the estimate at `start`, and u is the control input from then on.
   template <MatrixLike... U>
     requires(sizeof...(U) == (Controls > 0 ? 1 : 0))
-  Timeline(const Filter& filter, TimeStamp start, const U&... u)
-      : now_{filter, start.since_epoch(), {control_from(u)...}} {
-    detail::Verdict<Scalar> verdict;
-    verdict.require(start.status());
-    (verdict.require(is_finite(control_from(u)), Status::non_finite_control), ...);
-    start_ = record_.note(verdict.status());
+  Timeline(const Filter& filter, Stamp start, const U&... u) : now_{filter, {}, {}} {
+    start_ = reset(filter, start, u...).status();
+  }
+
+  /// Starts again with no history and a clear health record, in place. Invalid values are refused.
+  template <MatrixLike... U>
+    requires(sizeof...(U) == (Controls > 0 ? 1 : 0))
+  Outcome reset(const Filter& filter, Stamp start, const U&... u) {
+    if (!start) return record_.note(start.status());
+    if (!(is_finite(control_from(u)) && ...)) return record_.note(Status::non_finite_control);
+    if (const Status status = fitness_of(filter); status != Status::ok) return record_.note(status);
+    now_ = {filter, start.since_epoch(), {control_from(u)...}};
+    history_.clear();
+    record_ = {};
+    return start_ = Status::ok;
   }
 
   /// Takes in a reading of the filter's own sensor. A `Mask`, a `Gate` and `Iterated` may follow it.
   template <MatrixLike Reading = ReadingOf<Own>>
-  auto correct_at(TimeStamp time, const Reading& z, const CorrectOption auto&... options) {
+  auto correct_at(Stamp time, const Reading& z, const CorrectOption auto&... options) {
     return take_reading<Own>(time, std::nullopt, z, options...);
   }
 
   /// The same for another sensor: one of the filter's own type, or of those named in `make_timeline`.
   template <class Sensor, MatrixLike Reading = ReadingOf<Sensor>>
     requires(!MatrixLike<Sensor>)
-  auto correct_at(TimeStamp time, const Sensor& sensor, const Reading& z, const CorrectOption auto&... options) {
+  auto correct_at(Stamp time, const Sensor& sensor, const Reading& z, const CorrectOption auto&... options) {
     static_assert(
         detail::Given<Sensor, Own, Sensors...>,
         "kalman: name each other type of sensor when making the timeline, as in make_timeline<64, Gps, Baro>");
@@ -82,7 +95,7 @@ class Timeline {
 
   /// The control input is u from this time until the next one's.
   template <MatrixLike U = Vector<std::max(Controls, 1), Scalar>>
-  Outcome control_at(TimeStamp time, const U& u) {
+  Outcome control_at(Stamp time, const U& u) {
     static_assert(Controls > 0, "kalman: this timeline's process takes no control input u");
     const auto apply = [](Moment& moment, const Control& control) -> Outcome {
       moment.u = control;
@@ -96,6 +109,7 @@ class Timeline {
 
   /// The filter at `time()`, which is the latest stamp so far.
   [[nodiscard]] const Filter& filter() const { return now_.filter; }
+  [[nodiscard]] EstimateType estimate() const { return now_.filter.estimate(); }
   [[nodiscard]] typename EstimateType::StateVector state() const { return now_.filter.state(); }
   [[nodiscard]] Matrix<EstimateType::size, EstimateType::size, Scalar> covariance() const {
     return now_.filter.covariance();
@@ -106,7 +120,7 @@ class Timeline {
   [[nodiscard]] std::chrono::nanoseconds oldest() const { return before(0).time; }
 
   /// A copy of the filter at any time from `oldest()` on, given what is stamped up to then.
-  [[nodiscard]] Result<Filter> filter_at(TimeStamp time) const {
+  [[nodiscard]] Result<Filter> filter_at(Stamp time) const {
     if (const Status status = check(time); status != Status::ok) return status;
     Moment moment = before(place_for(time.since_epoch()));
     if (const Outcome step = moment.advance_to(time.since_epoch()); !step) return step.status();
@@ -129,15 +143,17 @@ class Timeline {
 
     Outcome advance_to(std::chrono::nanoseconds later) {
       // The difference is exact. Only then is it rounded to the filter's scalar.
-      const auto elapsed =
-          static_cast<std::uint64_t>(later.count()) - static_cast<std::uint64_t>(std::exchange(time, later).count());
+      const auto elapsed = static_cast<std::uint64_t>(later.count()) - static_cast<std::uint64_t>(time.count());
       if (elapsed == 0) return Status::ok;
       const Scalar dt = static_cast<Scalar>(elapsed) / static_cast<Scalar>(std::nano::den);
+      Outcome step;
       if constexpr (Controls > 0) {
-        return filter.predict(dt, to_vector(u));
+        step = filter.predict(dt, to_vector(u));
       } else {
-        return filter.predict(dt);
+        step = filter.predict(dt);
       }
+      if (step) time = later;
+      return step;
     }
   };
 
@@ -152,8 +168,8 @@ class Timeline {
     Payload payload;
   };
 
-  struct Entry {
-    KALMAN_INLINE Entry(const Moment& earlier, std::chrono::nanoseconds time, Again again, const auto&... payload)
+  struct Milestone {
+    KALMAN_INLINE Milestone(const Moment& earlier, std::chrono::nanoseconds time, Again again, const auto&... payload)
         : before(earlier), event{time, again, Payload{payload...}} {}
 
     Moment before;
@@ -167,7 +183,7 @@ class Timeline {
 
   [[nodiscard]] const Moment& before(std::size_t k) const { return k < history_.size() ? history_[k].before : now_; }
 
-  [[nodiscard]] Status check(TimeStamp time) const {
+  [[nodiscard]] Status check(Stamp time) const {
     if (start_ != Status::ok || !time) return time ? start_ : time.status();
     return time.since_epoch() < now_.time && time.since_epoch() < oldest() ? Status::too_late : Status::ok;
   }
@@ -179,14 +195,14 @@ class Timeline {
     return k;
   }
 
-  template <class Sensor, class Given, class Reading, class... Options>
-  auto take_reading(TimeStamp time, const Given& sensor, const Reading& z, const Options&... options) {
+  template <class Sensor, class Other, class Reading, class... Options>
+  auto take_reading(Stamp time, const Other& sensor, const Reading& z, const Options&... options) {
     constexpr std::size_t index = 1 + detail::first_index_of<Sensor, Own, Sensors...>();
     static_assert(detail::check_correct_arguments<Reading, detail::rows_of<ReadingOf<Sensor>>, Scalar, Options...>() &&
                   detail::check_no_sigma_points<Options...>());
-    const auto apply = [](Moment& moment, [[maybe_unused]] const Given& other, const ReadingOf<Sensor>& reading,
+    const auto apply = [](Moment& moment, [[maybe_unused]] const Other& other, const ReadingOf<Sensor>& reading,
                           const Options&... rest) {
-      if constexpr (std::same_as<Given, Sensor>) {
+      if constexpr (std::same_as<Other, Sensor>) {
         return moment.filter.correct(other, reading, rest...);
       } else {
         return moment.filter.correct(reading, rest...);
@@ -194,27 +210,32 @@ class Timeline {
     };
     const auto again = [](Moment& moment, const Payload& payload) {
       const Kept<Sensor>& kept = *std::get_if<index>(&payload);
-      return decltype(apply){}(moment, kept.get(static_cast<const Given*>(nullptr)), to_vector(kept.z),
+      return decltype(apply){}(moment, kept.get(static_cast<const Other*>(nullptr)), to_vector(kept.z),
                                kept.get(static_cast<const Options*>(nullptr))...)
           .status();
     };
     return take<index>(time, apply, again, sensor, detail::evaluated<Scalar>(z), options...);
   }
 
-  static bool stands(Status status) { return status == Status::ok || status == Status::rejected; }
+  /// Whether an event is kept. A late one may yet change the gate's verdict on it, or determine the state.
+  static bool stands(Status status) {
+    return status == Status::ok || status == Status::rejected || status == Status::undetermined;
+  }
 
   /// Runs an event at its place, and then all later ones again. One that fails leaves no trace but in `health()`.
   template <std::size_t Kind>
-  KALMAN_INLINE auto take(TimeStamp time, const auto& apply, Again again, const auto&... values) {
+  KALMAN_INLINE auto take(Stamp time, const auto& apply, Again again, const auto&... values) {
     using Step = decltype(apply(now_, values...));
     if (const Status status = check(time); status != Status::ok) return Step{record_.note(status)};
     const std::size_t place = place_for(time.since_epoch());
-    const Entry& newest = history_.emplace_back(now_, time.since_epoch(), again, std::in_place_index<Kind>, values...);
+    const Milestone& newest =
+        history_.emplace_back(now_, time.since_epoch(), again, std::in_place_index<Kind>, values...);
     const bool late = place + 1 < history_.size();
     if (late) now_ = history_[place].before;
 
     const Outcome advanced = now_.advance_to(time.since_epoch());
-    const Step step = advanced ? apply(now_, values...) : Step{advanced.status()};
+    // A control input is taken even if the predict fails, since the last one may be why.
+    const Step step = advanced || Kind == 0 ? apply(now_, values...) : Step{advanced.status()};
     if (!stands(step.status())) [[unlikely]] {
       record_.note(step.status());
       now_ = newest.before;
@@ -233,7 +254,8 @@ class Timeline {
       auto& [earlier, event] = history_[k];
       earlier = now_;
       const Outcome advanced = now_.advance_to(event.time);
-      const Status status = advanced ? event.again(now_, event.payload) : advanced.status();
+      const Status status =
+          advanced || event.payload.index() == 0 ? event.again(now_, event.payload) : advanced.status();
       if (stands(status)) continue;
       record_.note(status);
       now_ = earlier;
@@ -243,15 +265,15 @@ class Timeline {
   Moment now_;
   detail::Record record_;
   Status start_ = Status::ok;
-  detail::Ring<Entry, Capacity + 1> history_;  // one more, for the event under way
+  detail::Ring<Milestone, Capacity + 1> history_;  // one more, for the event under way
 };
 
 /// A timeline that keeps `Capacity` events, and takes readings from the filter's sensor and from the `Sensors`. If the
 /// process takes a control input, the first one follows `start`.
-template <std::size_t Capacity, class... Sensors, AnyFilter Filter, MatrixLike... U>
+template <std::size_t Capacity, class... Sensors, AnyFilter Filter, class Start, MatrixLike... U>
   requires(sizeof...(U) <= 1)
-Timeline<Capacity, Filter, (0 + ... + detail::rows_of<U>), Sensors...> make_timeline(const Filter& filter,
-                                                                                     TimeStamp start, const U&... u) {
+Timeline<Capacity, Filter, typename detail::ClockOf<Start>::Type, (0 + ... + detail::rows_of<U>), Sensors...>
+make_timeline(const Filter& filter, Start start, const U&... u) {
   return {filter, start, u...};
 }
 

@@ -1,15 +1,21 @@
+#include <optional>
+
 #include "support/nonlinear.hpp"
 #include "support/series.hpp"
 
 namespace {
 
 /// Smooths by conditioning the joint distribution of all states at once, and returns the largest error of `smoothed`.
+/// Without a P, the first state is unknown, and is found by generalized least squares.
 double error_against_batch(const auto& smoothed, const Exact& A, const Exact& Q, const Exact& H, const Exact& R,
-                           const Exact& P, const std::vector<Vector<2>>& z) {
-  const int count = static_cast<int>(z.size());
+                           const std::optional<Exact>& P, const std::vector<Vector<2>>& z) {
+  const auto count = std::ssize(z);
   PlainFilter all{Exact::Zero(3 * count, 1), Exact::Zero(3 * count, 3 * count)};
-  all.P.topLeftCorner(3, 3) = sandwich(A, P) + Q;
-  for (int k = 0; k < count; ++k) {
+  if (P) all.P.topLeftCorner(3, 3) = sandwich(A, *P) + Q;
+  Exact by_first = Exact::Identity(3 * count, 3);  // the derivative of all.x by the first state
+  Exact information = Exact::Zero(3, 3);
+  Exact score = Exact::Zero(3, 1);
+  for (Eigen::Index k = 0; k < count; ++k) {
     Exact copy = Exact::Identity(3 * count, 3 * count);
     Exact noise = Exact::Zero(3 * count, 3 * count);
     if (k > 0) {
@@ -17,12 +23,26 @@ double error_against_batch(const auto& smoothed, const Exact& A, const Exact& Q,
       noise.block(3 * k, 3 * k, 3, 3) = Q;
     }
     all.predict(copy, noise);
+    by_first = times(copy, by_first);
+
+    const Vector<2>& reading = z[static_cast<std::size_t>(k)];
+    std::vector<int> present{0, 1};
+    std::erase_if(present, [&](int i) { return std::isnan(reading(i)); });
+    if (present.empty()) continue;
     Exact reads = Exact::Zero(2, 3 * count);
     reads.middleCols(3 * k, 3) = H;
-    all.correct(reads, R, exact(z[static_cast<std::size_t>(k)]));
+    const auto step = all.correct(reads, R, exact(reading));
+    const Exact seen = times(reads, by_first)(present, Eigen::seqN(0, 3));
+    information += sandwich(seen.transpose(), inverse(step.S));
+    score += times(times(seen.transpose(), inverse(step.S)), step.innovation(present, 0));
+    by_first -= times(step.K, seen);
+  }
+  if (!P) {
+    all.x += times(by_first, times(inverse(information), score));
+    all.P += sandwich(by_first, inverse(information));
   }
   double worst = 0;
-  for (int k = 0; k < count; ++k) {
+  for (Eigen::Index k = 0; k < count; ++k) {
     worst = std::max(worst, estimate_error(smoothed.at(static_cast<std::size_t>(k)), all.x.middleRows(3 * k, 3),
                                            all.P.block(3 * k, 3 * k, 3, 3)));
   }
@@ -60,9 +80,8 @@ TEST_CASE("Smoothing equals conditioning on all readings at once") {
     CHECK(check(ExtendedKalmanFilter{OpaqueProcess{process}, OpaqueSensor{sensor}, start}) < 1e-9);
     CHECK(check(UnscentedKalmanFilter{OpaqueProcess{process}, OpaqueSensor{sensor}, start}) < 1e-9);
     if (seed % 4 != 0) {
-      // A diffuse start is the limit of a large prior.
       const auto diffuse = smooth(KalmanFilter{process, sensor, DiffuseEstimate<3>{}}, z);
-      CHECK(error_against_batch(*diffuse, A, Q, H, R, sandwich(inverse(A), Exact::Identity(3, 3) * 1e12L), z) < 1e-5);
+      CHECK(error_against_batch(*diffuse, A, Q, H, R, std::nullopt, z) < 1e-9);
     }
   }
 }

@@ -38,3 +38,14 @@ TEST_CASE("A hidden subspace is found in any basis, and is detectable if it deca
 TEST_CASE("A slow bias is told from a random walk in float") {
   CHECK(observability(Matrix<2, 2, float>{{1, 0}, {0, 0.99999F}}, Matrix<1, 2, float>{1, 1})->observable);
 }
+
+TEST_CASE("A hidden oscillation is detectable only if it is damped") {
+  const auto detectable = [](double real, double imaginary, Time time) {
+    const Matrix<3> A{{0.5, 0, 0}, {0, real, 4 * imaginary}, {0, -imaginary / 4, real}};
+    return observability(A, Matrix<1, 3>{1, 0, 0}, time)->detectable;
+  };
+  CHECK(detectable(0.6, 0.79, Time::discrete));
+  CHECK_FALSE(detectable(0.6, 0.8, Time::discrete));
+  CHECK(detectable(-0.01, 30, Time::continuous));
+  CHECK_FALSE(detectable(0, 30, Time::continuous));
+}

@@ -53,10 +53,18 @@ bool any_mode(const Mat& A, const Mat& subspace, Time time, const auto& matches)
   if (subspace.cols() == 0) return false;
   const Mat part = times<Mat>(subspace.transpose(), times(A, subspace));
   const auto size = times<Mat>(subspace.transpose().cwiseAbs(), times<Mat>(A.cwiseAbs(), subspace.cwiseAbs())).norm();
-  const Eigen::EigenSolver<Mat> solver{part, false};
-  return std::any_of(solver.eigenvalues().begin(), solver.eigenvalues().end(), [&](const auto& value) {
-    return matches(time == Time::discrete ? std::abs(value) - 1 : size > 0 ? value.real() / size : 0);
-  });
+  // EigenSolver would give the same, but its eigenvectors take long to compile, even where they go unused.
+  Eigen::RealSchur<Mat> schur{part.rows()};
+  const Mat& T =
+      schur.computeFromHessenberg(Mat{Eigen::HessenbergDecomposition<Mat>{part}.matrixH()}, part, false).matrixT();
+  for (Eigen::Index i = 0, last = 0; i < T.rows(); i = last + 1) {
+    // Each block on T's diagonal holds a real eigenvalue or a conjugate pair.
+    last = i + 1 < T.rows() && T(i + 1, i) != 0 ? i + 1 : i;
+    const auto real = (T(i, i) + T(last, last)) / 2;
+    const auto modulus = last == i ? std::abs(real) : std::sqrt(T(i, i) * T(last, last) - T(i, last) * T(last, i));
+    if (matches(time == Time::discrete ? modulus - 1 : size > 0 ? real / size : 0)) return true;
+  }
+  return false;
 }
 
 template <class Mat>

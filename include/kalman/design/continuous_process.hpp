@@ -14,6 +14,8 @@ class ContinuousProcess {
   static_assert(2 * N + Controls <= max_size, "kalman: too large: a ContinuousProcess needs 2 N + Controls <= 64");
   using Discrete = LinearProcess<N, Controls, Scalar>;
   using Square = Matrix<N, N, Scalar>;
+  // Stored by rows: with AVX-512, Eigen 5 uses the heap for the exponential of a matrix that is stored by columns.
+  using Blocks = Eigen::Matrix<Scalar, 2 * N + Controls, 2 * N + Controls, Eigen::RowMajor>;
 
  public:
   /// From (A, Qc) or (A, B, Qc).
@@ -40,7 +42,7 @@ class ContinuousProcess {
     const auto up = s.asDiagonal();
     const Vector<N, Scalar> reciprocals = s.cwiseInverse();
     const auto down = reciprocals.asDiagonal();
-    Matrix<2 * N + Controls, 2 * N + Controls, Scalar> blocks = decltype(blocks)::Zero();
+    Blocks blocks = Blocks::Zero();
     blocks.template block<N, N>(0, 0) = down * Ah * up;
     blocks.template block<N, N>(N, N) = -(down * Ah * up).transpose();
     const Scalar noise_unit = set_scaled(blocks.template block<N, N>(0, N), down * rates_.noise() * down);
@@ -48,7 +50,7 @@ class ContinuousProcess {
     if constexpr (Controls > 0)
       control_unit = set_scaled(blocks.template block<N, Controls>(0, 2 * N), down * rates_.control());
     if (!detail::all_finite<Scalar>(blocks)) return unusable();
-    const decltype(blocks) E = blocks.exp();
+    const Blocks E = blocks.exp();
 
     // In A itself, a slow mode's change within h would be lost beside 1. So A − I is doubled.
     Square change = up * exp_minus_identity(blocks.template block<N, N>(0, 0)) * down;

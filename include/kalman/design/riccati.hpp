@@ -12,10 +12,10 @@ template <class Mat>
 Result<Mat> divide(const Mat& b, const Mat& S) {
   if (!(S.diagonal().minCoeff() > 0)) return Status::singular_innovation;
   const Mat units = S.diagonal().cwiseSqrt().cwiseInverse().asDiagonal();
-  const Eigen::PartialPivLU<Mat> factors{sandwich(units, S)};
+  const Eigen::FullPivLU<Mat> factors{sandwich(units, S)};
   if (!(factors.matrixLU().diagonal().cwiseAbs().minCoeff() > rounding<8, typename Mat::Scalar>))
     return Status::singular_innovation;
-  return times<Mat>(Mat{factors.solve(times(units, b.transpose()))}.transpose(), units);
+  return times<Mat>(solve(factors, times(units, b.transpose())).transpose(), units);
 }
 
 template <class Mat>
@@ -46,7 +46,7 @@ Result<Mat> stabilizing_gain(System<Mat> system) {
   Mat P = I;
   for (int round = 0; round < 60 && F.allFinite(); ++round) {
     if (F.cwiseAbs().maxCoeff() < epsilon<typename Mat::Scalar>) return predictor_gain(system, P);
-    const Mat shrink = solve<Mat>(I + times(P, G), I);
+    const Mat shrink = inverse_of<Mat>(I + times(P, G));
     P += sandwich(F, times(shrink, P));
     G += sandwich<Mat>(F.transpose(), times(G, shrink));
     F = times(times(F, shrink), F);
@@ -82,7 +82,7 @@ System<Mat> cayley_transform(const System<Mat>& system) {
       system.A.transpose();
   const auto growth = cycle_growth(hamiltonian);
   const auto gamma = growth > 0 ? static_cast<typename Mat::Scalar>(n + 1) * growth : 1;
-  const Mat inverse = solve<Mat>(gamma * I - system.A, I);
+  const Mat inverse = inverse_of<Mat>(gamma * I - system.A);
   const Mat E = std::sqrt(2 * gamma) * inverse;
   const Mat J = times(system.H, inverse);
   const Mat cross = times(J, system.C);

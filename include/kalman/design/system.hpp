@@ -4,6 +4,7 @@
 /// `double`, on matrices whose capacity alone is fixed, so that all small models share one copy of the code.
 
 #include <Eigen/Eigenvalues>
+#include <Eigen/LU>
 #include <kalman/core/arguments.hpp>
 #include <kalman/core/result.hpp>
 #include <kalman/filters/methods.hpp>
@@ -33,9 +34,18 @@ Mat sandwich(const Mat& A, const std::type_identity_t<Mat>& P) {
   return (product + product.transpose()) / 2;
 }
 
+/// A⁻¹ b, a column at a time: with AVX-512, Eigen 5 uses the heap to solve for several at once.
 template <class Mat>
-Mat solve(const Mat& A, const std::type_identity_t<Mat>& b) {
-  return A.partialPivLu().solve(b);
+Mat solve(Eigen::FullPivLU<Mat> A, std::type_identity_t<Mat> b) {
+  using One = Eigen::Matrix<typename Mat::Scalar, Eigen::Dynamic, 1, 0, Mat::MaxRowsAtCompileTime, 1>;
+  A.setThreshold(0);
+  for (int j = 0; j < b.cols(); ++j) b.col(j) = One{A.solve(One{b.col(j)})};
+  return b;
+}
+
+template <class Mat>
+Mat inverse_of(const Mat& A) {
+  return solve(Eigen::FullPivLU<Mat>{A}, Mat::Identity(A.rows(), A.rows()));
 }
 
 template <class Mat>

@@ -131,8 +131,10 @@ int main() {
       detections.emplace_back(truth + error);
       detection_errors.push_back(error.head<2>().norm());
     }
-    for (int k = 0; k < 2; ++k)
-      detections.push_back({1000 * uniform(random), 650 * uniform(random), 3 + uniform(random), 3 + uniform(random)});
+    for (int k = 0; k < 2; ++k) {
+      const Box clutter{1000 * uniform(random), 650 * uniform(random), 3 + uniform(random), 3 + uniform(random)};
+      detections.push_back(clutter);
+    }
     for (const Box& z : detections) write("detection", 0, frame, z);
 
     tracker.step(detections);

@@ -81,7 +81,7 @@ class Record {
       if (!time && odd == nullptr) odd = &row;
     }
     if (odd != nullptr && 10 * times.size() > 8 * table.rows().size()) {
-      table.fail(*odd, "'" + odd->fields[0].substr(0, 40) +
+      table.fail(*odd, "'" + shortened(odd->fields[0]) +
                            "' is not a time like those of the other rows; remove a row of totals or units");
     } else if (odd != nullptr) {
       std::fprintf(stderr,

@@ -88,7 +88,7 @@ class Table {
       if (lower_case(text) == gap) return std::numeric_limits<double>::quiet_NaN();
     }
     const std::optional<double> value = parse(text);
-    if (!value) fail(row, name_of(column) + " is '" + text.substr(0, 40) + "', which is not a finite number");
+    if (!value) fail(row, name_of(column) + " is '" + shortened(text) + "', which is not a finite number");
     if (mark_in_doubt_ && value != parse_number(text, decimal_mark_ == '.' ? ',' : '.') &&
         (delimiter_ == ';' || text.find(',') != std::string::npos ||
          (delimiter_ != ',' && whole_numbers_.contains(column)))) {
@@ -144,7 +144,7 @@ class Table {
     if (!best.fields.empty()) return;
     const auto list = [](const std::vector<std::string>& words) {
       std::string joined;
-      for (const std::string& word : words) joined += (joined.empty() ? "'" : ", '") + word.substr(0, 40) + "'";
+      for (const std::string& word : words) joined += (joined.empty() ? "'" : ", '") + shortened(word) + "'";
       return joined;
     };
     if (widest.fields.empty()) throw std::runtime_error(path_ + ": is empty");

@@ -29,6 +29,13 @@ inline std::string trimmed(std::string_view text) {
   return first == std::string::npos ? "" : std::string{text.substr(first, text.find_last_not_of(" \t\n") + 1 - first)};
 }
 
+/// The start of a text, for a message. No UTF-8 character is cut in two.
+inline std::string shortened(const std::string& text) {
+  std::size_t length = std::min<std::size_t>(text.size(), 40);
+  while (length > 0 && (static_cast<unsigned char>(text[length]) & 0xC0) == 0x80) --length;
+  return text.substr(0, length);
+}
+
 inline std::string lower_case(std::string text) {
   for (char& c : text) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
   return text;

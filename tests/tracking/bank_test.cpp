@@ -12,7 +12,10 @@ TEST_CASE("A dense bank with controls, correlated noise, gates and bad readings"
 
     for (int frame = 0; frame < 12; ++frame) {
       std::vector<Vector<2>> u(count);
-      for (Vector<2>& each : u) each = {random.normal(), random.chance(0.05) ? infinity : random.normal()};
+      for (Vector<2>& each : u) {
+        each = {random.normal(), random.normal()};
+        if (random.chance(0.05)) each(1) = infinity;
+      }
       auto before = twins.bank;
       twins.bank.predict(u);
       for (unsigned k = 0; k < count; ++k)

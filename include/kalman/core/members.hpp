@@ -10,6 +10,8 @@ namespace kalman::detail {
 /// Stands for the result of a call that would not compile.
 struct Absent {};
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names
+
 // result::<member><Policy, Arguments...> is the plain type that the call returns, or `Absent`.
 #define KALMAN_RESULT_OF(member)                                                                                \
   template <class Policy, class... Arguments>                                                                   \
@@ -35,12 +37,12 @@ KALMAN_RESULT_OF(noise_jacobian)
 
 // named::<member><Policy> holds if the policy has any member of that name, whatever its signature or access: in a
 // class derived from both it and a decoy, the name is then ambiguous. A final class allows only the direct tests.
-#define KALMAN_NAMED(member)                             \
-  struct Decoy_##member {                                \
-    int member; /* NOLINT(bugprone-macro-parentheses) */ \
-  };                                                     \
-  template <class Policy>                                \
-  concept member =                                       \
+#define KALMAN_NAMED(member) \
+  struct Decoy_##member {    \
+    int member;              \
+  };                         \
+  template <class Policy>    \
+  concept member =           \
       requires { &Policy::member; } || (Derivable<Policy> && !requires { &Both<Policy, Decoy_##member>::member; });
 
 namespace named {
@@ -63,5 +65,6 @@ KALMAN_NAMED(observation_pattern)
 KALMAN_NAMED(noise_pattern)
 }  // namespace named
 #undef KALMAN_NAMED
+// NOLINTEND(bugprone-macro-parentheses)
 
 }  // namespace kalman::detail

@@ -38,7 +38,7 @@ class ContinuousProcess {
 
     // Each block is scaled to about 1, by powers of two, so that no entry is lost beside another.
     const Square Ah = rates_.transition() * h;
-    const Vector<N, Scalar> s = detail::balance<Vector<N, Scalar>>(Ah, Scalar{1} / N, Vector<N, Scalar>::Ones());
+    const auto s = detail::balance<Vector<N, Scalar>>(Ah, Scalar{1} / N, Vector<N, Scalar>::Ones());
     const auto up = s.asDiagonal();
     const Vector<N, Scalar> reciprocals = s.cwiseInverse();
     const auto down = reciprocals.asDiagonal();

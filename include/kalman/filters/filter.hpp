@@ -36,7 +36,7 @@ inline constexpr bool starts_with_reading = !CorrectOption<First>;
 template <int N, int M, class Process, class Sensor, class State, class Method>
 class Filter {
   static constexpr bool well_formed = check_filter<N, M, Process, Sensor, State, Method>();
-  static_assert(well_formed || true);
+  static_assert(well_formed || true);  // NOLINT(*-simplify-boolean-expr): this only makes the check speak first
 
  public:
   using Scalar = typename State::Scalar;

@@ -19,7 +19,8 @@ namespace detail {
 
 template <class State>
 State intersection(State a, State b, typename State::Scalar weight) {
-  if (weight <= 0 || weight >= 1) return weight <= 0 ? b : a;
+  if (weight <= 0) return b;
+  if (weight >= 1) return a;
   for (auto& entry : parts_of(a).form.P.entries) entry /= weight;
   for (auto& entry : parts_of(b).form.P.entries) entry /= 1 - weight;
   return fused(a, b);
@@ -44,7 +45,7 @@ Result<Intersection<detail::CommonEstimate<A, B>>> intersect(const A& a, const B
   using State = detail::CommonEstimate<A, B>;
   if (!detail::is_finite(weight) || weight < 0 || weight > 1) return Status::invalid_probability;
   if (const auto both = fuse(a, b); !both) return both.status();
-  const State estimate = detail::intersection<State>(detail::plain(a), detail::plain(b), weight);
+  const auto estimate = detail::intersection<State>(detail::plain(a), detail::plain(b), weight);
   if (!estimate) return estimate.status();
   return {{estimate, weight}};
 }

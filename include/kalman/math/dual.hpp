@@ -120,9 +120,9 @@ struct Dual {
   friend Dual pow(const Dual& a, const Dual& b) {
     // A term is left out where its factor is a constant, since it need not exist there, as for (−2)³ or 0²·⁵.
     const T power = std::pow(a.value, b.value);
-    const T by_base = a.is_constant() || b.value == 0 ? 0 : b.value * std::pow(a.value, b.value - 1);
-    const T by_exponent = b.is_constant() || power == 0 ? 0 : power * std::log(a.value);
-    return chain(power, a, by_base, b, by_exponent);
+    const T by_a = a.is_constant() || b.value == 0 ? 0 : b.value * std::pow(a.value, b.value - 1);
+    const T by_b = b.is_constant() || power == 0 ? 0 : power * std::log(a.value);
+    return chain(power, a, by_a, b, by_b);
   }
   KALMAN_INLINE friend Dual fmod(const Dual& a, const Dual& b) { return a.reduced(std::fmod(a.value, b.value), b); }
   KALMAN_INLINE friend Dual remainder(const Dual& a, const Dual& b) {

@@ -46,11 +46,14 @@ class Rehearsal {
 
   /// K = P⁻ Hᵀ S⁻¹
   [[nodiscard]] Matrix<N, M, T> gain() const {
+    // Column j is at first what an innovation of 1 in scalar measurement j would do. Those are L⁻¹ y, so L⁻¹ follows.
     Column<N, T> columns[std::size_t{M}];
-    for (int j = 0; j < M; ++j) {
-      Column<M, T> unit{};
-      unit[j] = 1;
-      columns[j] = replay(unit).delta;
+    for (int i = 0; i < M; ++i) {
+      columns[i] = k_[i];
+      for (int j = 0; j < i; ++j) update_state(columns[j], k_[i], h_[i], T{0});
+    }
+    for (int i = M - 1; i > 0; --i) {
+      for (int j = 0; j < i; ++j) columns[j] += columns[i] * -noise_.lower(i, j);
     }
     return tabulate<N, M, T>([&](int i, int j) KALMAN_INLINE_LAMBDA { return columns[j][i]; });
   }

@@ -7,6 +7,15 @@
 
 namespace kalman::detail {
 
+/// Asks for a block while the one before it is worked on. A step is too long for the processor to look that far ahead.
+template <class Block>
+KALMAN_INLINE void prefetch(const Block& block) {
+  constexpr int lines = (sizeof(Block) + 63) / 64;
+  loop<lines, 64>(0, lines, [&](int k) KALMAN_INLINE_LAMBDA {
+    __builtin_prefetch(reinterpret_cast<const char*>(&block) + 64 * k);
+  });
+}
+
 /// The slots from `begin`, which starts a block, to `end`.
 template <class Storage>
 struct Slots {
@@ -22,8 +31,10 @@ struct Slots {
     using L = typename Storage::L;
     auto* blocks = storage.blocks.data();
     auto* notes = storage.notes.data();
+    const bool beyond_cache = size() / Storage::width * sizeof(*blocks) > std::size_t{1} << 20;
     for (std::size_t slot = begin, last = end; slot < last; slot += Storage::width) {
       const Truth<L> active{(1U << std::min(Storage::width, last - slot)) - 1};
+      if (beyond_cache && slot + Storage::width < last) prefetch(blocks[slot / Storage::width + 1]);
       visit(blocks[slot / Storage::width], notes[slot / Storage::width], Batch<L>{active, slot - begin, nullptr});
     }
   }

@@ -222,11 +222,17 @@ class Timeline {
     return status == Status::ok || status == Status::rejected || status == Status::undetermined;
   }
 
-  /// Runs an event at its place, and then all later ones again. One that fails leaves no trace but in `health()`.
   template <std::size_t Kind>
   KALMAN_INLINE auto take(Stamp time, const auto& apply, Again again, const auto&... values) {
     using Step = decltype(apply(now_, values...));
-    if (const Status status = check(time); status != Status::ok) return Step{record_.note(status)};
+    const Status status = check(time);
+    return status == Status::ok ? insert<Kind, Step>(time, apply, again, values...) : Step{record_.note(status)};
+  }
+
+  /// Runs an event at its place, and then all later ones again. One that fails leaves no trace but in `health()`.
+  /// With its single return, the step's result is built in place.
+  template <std::size_t Kind, class Step>
+  KALMAN_INLINE Step insert(Stamp time, const auto& apply, Again again, const auto&... values) {
     const std::size_t place = place_for(time.since_epoch());
     const Milestone& newest =
         history_.emplace_back(now_, time.since_epoch(), again, std::in_place_index<Kind>, values...);

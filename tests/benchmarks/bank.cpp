@@ -36,10 +36,7 @@ void enter(const std::string& job) {
   race::enter(job, "kalman", ours, step, tracks);
   const auto enter_textbook = [&](const std::string& name) {
     race::enter(name, "textbook", race::textbook_like(KalmanFilter{process, sensor, start}, dt),
-                [=](auto& theirs, unsigned k) {
-                  theirs.predict();
-                  theirs.correct(readings[k + tracks - 1]);
-                });
+                [=](auto& theirs, unsigned k) { textbook::step(theirs, readings[k + tracks - 1]); });
   };
   enter_textbook(job);
 

@@ -2,8 +2,8 @@
 
 #include <kalman/kalman.hpp>
 
+#include "baselines.hpp"
 #include "race.hpp"
-#include "textbook.hpp"
 #ifdef KALMAN_HAS_OPENCV
 #include "opencv.hpp"
 #endif
@@ -42,20 +42,20 @@ void enter_linear(const std::string& job, const Filter& filter, [[maybe_unused]]
     ours.correct(readings[k]);
   });
 
-  const auto textbook = [&] {
+  const auto plain = [&] {
     if constexpr (kalman::TimedProcess<Process>) {
       return textbook_like(filter, dts[0]);
     } else {
       return textbook_like(filter);
     }
   }();
-  const auto step = [=](auto& theirs, unsigned k) {
+  enter(job, "textbook", plain, [=](auto& theirs, unsigned k) { textbook::step(theirs, readings[k]); });
+#ifdef KALMAN_HAS_OPENCV
+  if (!with_opencv) return;
+  enter(job, "OpenCV", OpenCv{plain}, [=](auto& theirs, unsigned k) {
     theirs.predict();
     theirs.correct(readings[k]);
-  };
-  enter(job, "textbook", textbook, step);
-#ifdef KALMAN_HAS_OPENCV
-  if (with_opencv) enter(job, "OpenCV", OpenCv{textbook}, step);
+  });
 #endif
 }
 

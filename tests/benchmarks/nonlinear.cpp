@@ -1,6 +1,6 @@
 #include <kalman/kalman.hpp>
 
-#include "nonlinear_textbook.hpp"
+#include "baselines.hpp"
 #include "race.hpp"
 
 namespace {
@@ -35,8 +35,7 @@ const bool entered = [] {
   const Textbook<4, 2> plain{straight.transition(dt), straight.noise(dt), lidar.observation(),
                              lidar.noise(),           start.state(),      start.covariance()};
   race::enter(job, "textbook", plain, [=](auto& filter, unsigned k) {
-    filter.predict();
-    k % 2 == 0 ? filter.correct(lidar_readings[k]) : textbook::correct_radar(filter, radar_readings[k]);
+    k % 2 == 0 ? textbook::step(filter, lidar_readings[k]) : textbook::extended_radar(filter, radar_readings[k]);
   });
 
   const ConstantTurnRate turning{StdDev{1.5}, StdDev{0.5}};

@@ -26,7 +26,7 @@ struct ScalarMeasurements {
 
   template <class Noise>
   KALMAN_INLINE ScalarMeasurements(const auto& H, const Noise& R, const Column<M, T>& innovation, Bits present,
-                                   auto& verdict)
+                                   auto& verdict, [[maybe_unused]] auto&... observer)
       : y(innovation) {
     loop<M>(0, M, [&](int i) KALMAN_INLINE_LAMBDA {
       h[i] = row_of<T, Width>(H, i);
@@ -43,6 +43,7 @@ struct ScalarMeasurements {
       factors.solve_lower(h);
       factors.solve_lower(y);
       r = factors.pivots();
+      (observer.note_noise(factors), ...);
     }
   }
 };
@@ -58,7 +59,7 @@ struct Assimilated {
 };
 
 /// Takes in a reading whose innovation z − H x⁻ is y. Components of y that are not `present` must be 0.
-/// An observer is shown every scalar measurement, and may have one left out.
+/// An observer is shown the factors of a correlated R and every scalar measurement, and may have one left out.
 template <class Form, class Jacobian, class Noise, int M, class T>
 KALMAN_INLINE Assimilated<Form, M, T> assimilate(const Form& prior, const Jacobian& H, const Noise& R,
                                                  const Column<M, T>& y, Bits present, auto& verdict,
@@ -68,7 +69,7 @@ KALMAN_INLINE Assimilated<Form, M, T> assimilate(const Form& prior, const Jacobi
   constexpr bool sparse = is_sparse(pattern) || OnAxes<Form>;
   using Update = typename Form::template Update<sparse>;
 
-  const ScalarMeasurements<M, N, T, Update::width> scalars{H, R, y, present, verdict};
+  const ScalarMeasurements<M, N, T, Update::width> scalars{H, R, y, present, verdict, observer...};
   Update update{prior};
   auto delta = Column<N, T, Update::width>::zero();
   auto pivots = Column<M, T>::generate([](int) KALMAN_INLINE_LAMBDA { return T{1}; });

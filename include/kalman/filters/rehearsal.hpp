@@ -11,12 +11,10 @@ enum class Redundant : std::uint8_t { refuse, skip };
 template <int N, int M, class T>
 class Rehearsal {
  public:
-  /// Runs the step on a prior, and returns the posterior's uncertainty.
+  /// Runs the step on a prior, once, and returns the posterior's uncertainty.
   template <class Form>
   Form run(const Form& prior, const auto& H, const auto& R, Redundant redundant, Verdict<T>& verdict) {
-    *this = {};
     redundant_ = redundant;
-    noise_ = Ldl<M, T>{lower_triangle<M, T>(R)};
     // A model in lanes was checked on its way into them.
     if constexpr (std::floating_point<T>) check_model(H, R, faults_of_R, verdict);
     const auto result = assimilate(prior, H, R, Column<M, T>{}, first_bits(M), verdict, *this);
@@ -77,6 +75,8 @@ class Rehearsal {
   [[nodiscard]] bool predictable() const { return minimum(weights_) > 0; }
 
   // What `assimilate` calls.
+
+  KALMAN_INLINE void note_noise(const Ldl<M, T>& factors) { noise_ = factors; }
 
   KALMAN_INLINE bool skips(const auto& update, int i, const auto& h, T r) {
     h_[i] = repacked<1>(h);

@@ -1,44 +1,26 @@
-#pragma once
-
-/// The baselines for nonlinear models: hand-written Jacobians, and sigma points by Eigen's Cholesky factor.
+// The baselines for nonlinear models: hand-written Jacobians, and sigma points by Eigen's Cholesky factor.
 
 #include <Eigen/Cholesky>
 #include <cmath>
 #include <numbers>
 
-#include "textbook.hpp"
+#include "baselines.hpp"
 
 namespace textbook {
+namespace {
 
-template <int Rows, int Cols = 1>
-using Matrix = Eigen::Matrix<double, Rows, Cols>;
-
-template <int N>
-struct Moments {
-  Matrix<N> x;
-  Matrix<N, N> P;
-
-  [[nodiscard]] Matrix<N> state() const { return x; }
-  [[nodiscard]] Matrix<N, N> covariance() const { return P; }
-};
-
-inline double wrap(double angle) {
+double wrap(double angle) {
   return std::abs(angle) <= std::numbers::pi ? angle : std::remainder(angle, 2 * std::numbers::pi);
 }
 
 /// sin(a) / a and its derivative.
-inline Matrix<2> sinc(double a) {
+Matrix<2> sinc(double a) {
   const double s = a * a;
   if (s > 1e-3) return {std::sin(a) / a, (std::cos(a) - std::sin(a) / a) / a};
   return {1 + s * (-1.0 / 6 + s * (1.0 / 120)), a * (-1.0 / 3 + s * (1.0 / 30))};
 }
 
-inline Matrix<3> radar(double x, double y, double vx, double vy) {
-  const double r = std::sqrt(x * x + y * y);
-  return {r, std::atan2(y, x), (x * vx + y * vy) / r};
-}
-
-inline Matrix<3, 4> radar_jacobian(double x, double y, double vx, double vy) {
+Matrix<3, 4> radar_jacobian(double x, double y, double vx, double vy) {
   const double q = 1 / std::sqrt(x * x + y * y);
   const double c = (vx * y - vy * x) * q * q * q;
   Matrix<3, 4> H;
@@ -46,15 +28,15 @@ inline Matrix<3, 4> radar_jacobian(double x, double y, double vx, double vy) {
   return H;
 }
 
-inline const Matrix<3, 3> radar_noise = Matrix<3>{0.09, 0.0009, 0.09}.asDiagonal();
+const Matrix<3, 3> radar_noise = Matrix<3>{0.09, 0.0009, 0.09}.asDiagonal();
 
-inline Matrix<5> turn(const Matrix<5>& x, double dt) {
+Matrix<5> turn(const Matrix<5>& x, double dt) {
   const double a = x(4) * dt / 2;
   const double d = x(2) * dt * sinc(a)(0);
   return {x(0) + d * std::cos(x(3) + a), x(1) + d * std::sin(x(3) + a), x(2), x(3) + x(4) * dt, x(4)};
 }
 
-inline Matrix<5, 5> turn_noise(const Matrix<5>& x, double dt) {
+Matrix<5, 5> turn_noise(const Matrix<5>& x, double dt) {
   Matrix<5, 2> W;
   W << dt * dt / 2 * std::cos(x(3)), 0, dt * dt / 2 * std::sin(x(3)), 0, dt, 0, 0, dt * dt / 2, 0, dt;
   return W * Matrix<2>{2.25, 0.25}.asDiagonal() * W.transpose();
@@ -69,12 +51,15 @@ void correct_radar(auto& filter, Matrix<3> y, const Matrix<3, N>& H) {
   filter.P = (Matrix<N, N>::Identity() - K * H) * filter.P;
 }
 
-inline void correct_radar(Textbook<4, 2>& filter, const Matrix<3>& z) {
+}  // namespace
+
+void extended_radar(Textbook<4, 2>& filter, const Matrix<3>& z) {
+  filter.predict();
   const Matrix<4>& x = filter.x;
   correct_radar<4>(filter, z - radar(x(0), x(1), x(2), x(3)), radar_jacobian(x(0), x(1), x(2), x(3)));
 }
 
-inline void extended_turn(Moments<5>& filter, double dt, const Matrix<3>& z) {
+void extended_turn(Moments<5>& filter, double dt, const Matrix<3>& z) {
   Matrix<5>& x = filter.x;
   const double a = x(4) * dt / 2;
   const Matrix<2> ratio = sinc(a);
@@ -99,7 +84,7 @@ inline void extended_turn(Moments<5>& filter, double dt, const Matrix<3>& z) {
 }
 
 /// With α = 1, β = 2 and κ = 0, the centre weighs 0 in a mean and 2 in a covariance, and every other point 1/10.
-inline void unscented_turn(Moments<5>& filter, double dt, const Matrix<3>& z) {
+void unscented_turn(Moments<5>& filter, double dt, const Matrix<3>& z) {
   const auto offsets = [&] {
     const Matrix<5, 5> L = filter.P.llt().matrixL();
     Matrix<5, 11> points;

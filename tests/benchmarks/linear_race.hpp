@@ -2,7 +2,7 @@
 
 #include <kalman/kalman.hpp>
 
-#include "baselines.hpp"
+#include "baselines/steps.hpp"
 #include "race.hpp"
 #ifdef KALMAN_HAS_OPENCV
 #include "opencv.hpp"

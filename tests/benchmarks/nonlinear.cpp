@@ -1,6 +1,6 @@
 #include <kalman/kalman.hpp>
 
-#include "baselines.hpp"
+#include "baselines/steps.hpp"
 #include "race.hpp"
 
 namespace {

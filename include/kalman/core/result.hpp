@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdlib>
 #include <kalman/core/status.hpp>
 #include <optional>
 #include <utility>
@@ -24,7 +23,7 @@ class [[nodiscard]] Result : public Outcome {
 
  private:
   static auto* address(auto& value) {
-    if (!value) std::abort();
+    if (!value) __builtin_trap();  // on a microcontroller, std::abort would link malloc
     return &*value;
   }
 

@@ -3,7 +3,8 @@ set title "Predict and correct, 6 states and 3 readings in double, -O3 -march=na
 set xlabel "tracks in the bank"
 set ylabel "speed-up per track over the textbook filter"
 set logscale x
-set format x "%.0f"
+set xtics ("100" 1e2, "1,000" 1e3, "10,000" 1e4, "100,000" 1e5, "1,000,000" 1e6)
+set rmargin 7
 set yrange [0:]
 set key top right
 plot data using "tracks":"axes" @third title "independent axes", \

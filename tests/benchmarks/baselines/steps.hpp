@@ -1,11 +1,11 @@
 #pragma once
 
-/// One step of each textbook filter. They are compiled apart from the library: in one large file the compiler inlines
-/// less of Eigen, which would slow them by a quarter.
+/// One step of each textbook filter. Each linear one is compiled alone, as in a program with one filter. Among others
+/// the compiler inlines Eigen differently, which slows the 6×3 filter by a quarter.
 
 #include <cmath>
 
-#include "textbook.hpp"
+#include "../textbook.hpp"
 
 namespace textbook {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "baselines.hpp"
+#include "steps.hpp"
 
 namespace textbook {
 namespace {

@@ -4,7 +4,7 @@ set xlabel "tracks in the bank"
 set ylabel "speed-up per track over the textbook filter"
 set logscale x
 set xtics ("100" 1e2, "1,000" 1e3, "10,000" 1e4, "100,000" 1e5, "1,000,000" 1e6)
-set rmargin 7
+set xrange [80:1.25e6]
 set yrange [0:]
 set key top right
 plot data using "tracks":"axes" @third title "independent axes", \

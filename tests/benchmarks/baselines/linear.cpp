@@ -10,6 +10,6 @@ void step(Textbook<N, M, Scalar>& filter, const Eigen::Matrix<Scalar, M, 1>& z) 
   filter.correct(z);
 }
 
-template void step(Textbook<STATES, READINGS, SCALAR>&, const Eigen::Matrix<SCALAR, READINGS, 1>&);
+template void step(Textbook<STATES, READINGS, SCALAR_TYPE>&, const Eigen::Matrix<SCALAR_TYPE, READINGS, 1>&);
 
 }  // namespace textbook

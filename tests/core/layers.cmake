@@ -1,9 +1,11 @@
-# Fails if a header in INCLUDE includes one from a later folder.
+# Fails if a header in INCLUDE includes one from a later folder, or goes beyond standard C++ where it may not.
 cmake_minimum_required(VERSION 3.21)
-set(layers core math models filters design fusion tracking series)
-file(GLOB_RECURSE headers RELATIVE ${INCLUDE} ${INCLUDE}/*/*.hpp)
+set(layers core linalg equations math policies models estimates methods filters design fusion bank tracking series linear kalman)
+set(knows_the_compiler core/compiler.hpp linalg/register.hpp)
+
+file(GLOB_RECURSE headers RELATIVE ${INCLUDE} ${INCLUDE}/*.hpp)
 foreach(header ${headers})
-  cmake_path(GET header PARENT_PATH folder)
+  string(REGEX MATCH "^[a-z]+" folder ${header})
   list(FIND layers ${folder} own)
   file(STRINGS ${INCLUDE}/${header} includes REGEX "#include [<\"]kalman/")
   foreach(include ${includes})
@@ -13,6 +15,17 @@ foreach(header ${headers})
       message(SEND_ERROR "${header} may not have ${include}")
     endif()
   endforeach()
+
+  file(STRINGS ${INCLUDE}/${header} extensions REGEX "__[A-Za-z]|gnu::|_Pragma|#pragma [^o]|asm *\\(|_mm[0-9]*_")
+  if(extensions AND NOT header IN_LIST knows_the_compiler)
+    message(SEND_ERROR "${header} goes beyond standard C++: ${extensions}")
+  endif()
+
+  # A type outside the inline namespace would share one name between register sizes.
+  file(STRINGS ${INCLUDE}/${header} outside REGEX "^namespace kalman::[^i]")
+  if(outside)
+    message(SEND_ERROR "${header} must open kalman::inline KALMAN_ABI")
+  endif()
 endforeach()
 if(NOT headers)
   message(FATAL_ERROR "No headers in ${INCLUDE}")

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <kalman/core/noise.hpp>
 
-namespace kalman::detail {
+namespace kalman::inline KALMAN_ABI::detail {
 
 /// The size to deduce from an argument. It is always usable, so that the checks below get to speak first.
 constexpr int usable(int size) { return std::clamp(size, 1, max_size); }
@@ -40,4 +40,4 @@ Matrix<N, N, Scalar> covariance_argument(const Value& value) {
   }
 }
 
-}  // namespace kalman::detail
+}  // namespace kalman::inline KALMAN_ABI::detail

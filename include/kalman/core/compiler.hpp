@@ -1,10 +1,57 @@
 #pragma once
 
-/// What the library asks of the compiler. None of these macros is for users.
+/// What the library asks of the compiler. Only this file and `linalg/register.hpp` go beyond standard C++, and
+/// neither does if the user defines KALMAN_STANDARD_CPP. No other macro is for users.
+
+#include <cstdlib>
+
+#if defined(__GNUC__) && !defined(KALMAN_STANDARD_CPP)
+#define KALMAN_EXTENSIONS 1
+#define KALMAN_ABI_OF(bytes) simd_##bytes
+#else
+#define KALMAN_EXTENSIONS 0
+#define KALMAN_ABI_OF(bytes) array_##bytes
+#endif
+
+// The size of a SIMD register decides the layout of estimates, banks and Eigen's matrices. So the library lives in an
+// inline namespace that is named after it, and the linker cannot mix up the code of files built for different
+// processors. Only types that have the same layout everywhere, such as `Status`, stand outside it.
+#if defined(__AVX512F__)
+#define KALMAN_REGISTER_BYTES 64
+#define KALMAN_ABI KALMAN_ABI_OF(64)
+#elif defined(__AVX__)
+#define KALMAN_REGISTER_BYTES 32
+#define KALMAN_ABI KALMAN_ABI_OF(32)
+#elif defined(__SSE2__) || defined(__ARM_NEON)
+#define KALMAN_REGISTER_BYTES 16
+#define KALMAN_ABI KALMAN_ABI_OF(16)
+#else
+#define KALMAN_REGISTER_BYTES 0
+#define KALMAN_ABI KALMAN_ABI_OF(0)
+#endif
+
+namespace kalman {
+#if KALMAN_EXTENSIONS
+// The tag also marks the user's variables of our types, and functions that return them.
+inline namespace KALMAN_ABI __attribute__((abi_tag)) {}
+#else
+inline namespace KALMAN_ABI {}
+#endif
+}  // namespace kalman
+
+#if KALMAN_EXTENSIONS
+#define KALMAN_NOINLINE [[gnu::noinline]]
+#define KALMAN_COLD [[gnu::cold, gnu::noinline]]
+#define KALMAN_FLATTEN [[gnu::flatten]]
+#else
+#define KALMAN_NOINLINE
+#define KALMAN_COLD
+#define KALMAN_FLATTEN
+#endif
 
 // The kernels are many small functions over small arrays. They are fast only once they have been merged
 // and unrolled, so that the arrays become registers, and -O2 does neither unasked.
-#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
+#if KALMAN_EXTENSIONS && defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
 #define KALMAN_INLINE_LAMBDA __attribute__((always_inline))
 #define KALMAN_UNROLL _Pragma("GCC unroll 16")
 #else
@@ -20,3 +67,46 @@
     static_assert(condition, "kalman: " sentence); \
     return false;                                  \
   } else
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+/// Whether the optimizer takes it that no number is NaN or infinite, as under -ffast-math.
+#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+inline constexpr bool assumes_finite = true;
+#else
+inline constexpr bool assumes_finite = false;
+#endif
+
+/// Whether a product comes free with a sum.
+#if defined(__FP_FAST_FMAF) || defined(__FMA__)
+inline constexpr bool has_fused_multiply_add = true;
+#else
+inline constexpr bool has_fused_multiply_add = false;
+#endif
+
+/// Ends the program. On a microcontroller, `std::abort` would link malloc.
+[[noreturn]] inline void trap() {
+#if KALMAN_EXTENSIONS
+  __builtin_trap();
+#else
+  std::abort();
+#endif
+}
+
+/// Asks for the cache line at this address ahead of its use.
+KALMAN_INLINE void prefetch([[maybe_unused]] const void* address) {
+#if KALMAN_EXTENSIONS
+  __builtin_prefetch(address);
+#endif
+}
+
+/// Makes later reads of this value come from memory. From there a number fills a register for free, whereas taking
+/// it out of another register costs a shuffle.
+template <class Value>
+KALMAN_INLINE void keep_in_memory([[maybe_unused]] Value& value) {
+#if KALMAN_EXTENSIONS
+  asm("" : "+m"(value));
+#endif
+}
+
+}  // namespace kalman::inline KALMAN_ABI::detail

@@ -4,7 +4,7 @@
 #include <kalman/core/pattern.hpp>
 #include <kalman/core/result.hpp>
 
-namespace kalman::detail {
+namespace kalman::inline KALMAN_ABI::detail {
 
 /// The set of these indices, if they are distinct and below `size`.
 template <std::size_t Count>
@@ -17,4 +17,4 @@ Result<Bits> distinct_indices(const std::array<int, Count>& indices, int size) {
   return set;
 }
 
-}  // namespace kalman::detail
+}  // namespace kalman::inline KALMAN_ABI::detail

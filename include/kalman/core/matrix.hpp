@@ -7,7 +7,7 @@
 
 static_assert(EIGEN_VERSION_AT_LEAST(3, 4, 0), "kalman: Eigen 3.4 or later is needed");
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 template <int N, class Scalar = double>
 using Vector = Eigen::Matrix<Scalar, N, 1>;
@@ -85,4 +85,4 @@ consteval bool check_matrix() {
 }
 
 }  // namespace detail
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

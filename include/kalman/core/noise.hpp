@@ -2,7 +2,7 @@
 
 #include <kalman/core/matrix.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
 /// One number for every axis, or one for each, as a list or a vector.
@@ -102,4 +102,4 @@ Vector<Axes, Scalar> per_axis(const Unit& noise) {
 }
 
 }  // namespace detail
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

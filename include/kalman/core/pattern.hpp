@@ -5,8 +5,9 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <kalman/core/compiler.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
 /// A set of indices below 64.
@@ -97,4 +98,4 @@ consteval Pattern<M, N> decorrelated(Pattern<M, N> H, Pattern<M, M> R) {
 }
 
 }  // namespace detail
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

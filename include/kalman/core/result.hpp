@@ -1,10 +1,11 @@
 #pragma once
 
+#include <kalman/core/compiler.hpp>
 #include <kalman/core/status.hpp>
 #include <optional>
 #include <utility>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// A value, or the reason why there is none. Asking a failed result for its value ends the program.
 template <class T>
@@ -23,11 +24,11 @@ class [[nodiscard]] Result : public Outcome {
 
  private:
   static auto* address(auto& value) {
-    if (!value) __builtin_trap();  // on a microcontroller, std::abort would link malloc
+    if (!value) detail::trap();
     return &*value;
   }
 
   std::optional<T> value_;
 };
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

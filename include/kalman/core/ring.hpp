@@ -5,7 +5,7 @@
 #include <kalman/core/compiler.hpp>
 #include <optional>
 
-namespace kalman::detail {
+namespace kalman::inline KALMAN_ABI::detail {
 
 /// A sequence of at most `Capacity` values, from the oldest to the newest, without a heap.
 template <class Value, std::size_t Capacity>
@@ -38,4 +38,4 @@ class Ring {
   std::array<std::optional<Value>, Capacity> values_;
 };
 
-}  // namespace kalman::detail
+}  // namespace kalman::inline KALMAN_ABI::detail

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <kalman/filters/validate.hpp>
-#include <kalman/math/balance.hpp>
+#include <kalman/linalg/balance.hpp>
 #include <kalman/models/linear.hpp>
+#include <kalman/policies/validate.hpp>
 #include <unsupported/Eigen/MatrixFunctions>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// dx/dt = A x + B u + w, where u is constant within a step and w is white with the spectral density Qc. Its A, B and
 /// Q are exact for any `dt`, at the price of a matrix exponential in each step.
@@ -123,4 +123,4 @@ template <MatrixLike A, MatrixLike B, MatrixLike Q>
 ContinuousProcess(A, B, Q)
     -> ContinuousProcess<detail::usable(detail::rows_of<A>), detail::usable(detail::cols_of<B>), detail::ScalarOf<A>>;
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -6,7 +6,7 @@
 #include <kalman/core/indices.hpp>
 #include <kalman/design/riccati.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// x⁻ = A x + B u, or dx/dt = A x + B u, with the outputs y = C x + D u.
 template <int States, int Inputs, int Outputs, class Scalar = double>
@@ -101,4 +101,4 @@ Result<Estimator<N, int{Sensors}, int{Known}, Scalar>> design_estimator(
            from_work<N, N, Scalar>(solution->P)}};
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

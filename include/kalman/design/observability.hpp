@@ -2,7 +2,7 @@
 
 #include <kalman/design/system.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
 /// Takes from v its part along the orthonormal columns of `basis`, twice, which makes it so to rounding.
@@ -125,4 +125,4 @@ Result<Observability<detail::usable(detail::rows_of<Transition>), detail::Scalar
       Matrix<M, M, Scalar>::Zero(), Matrix<N, M, Scalar>::Zero(), time));
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

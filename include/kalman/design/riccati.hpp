@@ -5,7 +5,7 @@
 
 #include <kalman/design/observability.hpp>
 
-namespace kalman::detail {
+namespace kalman::inline KALMAN_ABI::detail {
 
 /// b S⁻¹, for a covariance S that is definite beyond rounding.
 template <class Mat>
@@ -157,4 +157,4 @@ Result<RiccatiSolution<Mat>> solve_riccati(const System<Mat>& given) {
   return RiccatiSolution<Mat>{P, *L};
 }
 
-}  // namespace kalman::detail
+}  // namespace kalman::inline KALMAN_ABI::detail

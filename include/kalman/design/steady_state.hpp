@@ -3,7 +3,7 @@
 #include <kalman/design/continuous_process.hpp>
 #include <kalman/design/riccati.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// What a filter with constant models settles to, for N states and M measured components.
 template <int N, int M, class Scalar = double>
@@ -73,4 +73,4 @@ Result<ContinuousSteadyState<N, detail::reading_size<Sensor>, Scalar>> continuou
   return {{from_work<N, M, Scalar>(solution->L), from_work<N, N, Scalar>(solution->P)}};
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -1,11 +1,60 @@
 #pragma once
 
 #include <kalman/design/steady_state.hpp>
-#include <kalman/filters/correction.hpp>
-#include <kalman/filters/estimate.hpp>
+#include <kalman/estimates/estimate.hpp>
 #include <kalman/filters/health.hpp>
+#include <kalman/filters/options.hpp>
+#include <kalman/filters/step.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
+namespace detail {
+
+/// A steady state as a form of uncertainty. It is its own gain, and no step changes it.
+template <int N, int M, class T>
+struct ConstantGain {
+  using Scalar = T;
+  static constexpr bool precision_at_risk = false;
+
+  SteadyState<N, M, T> design{Matrix<N, M, T>::Zero(), Matrix<N, M, T>::Zero(), Matrix<N, N, T>::Zero(),
+                              Matrix<N, N, T>::Zero(), Matrix<M, M, T>::Zero()};
+  Gain<1, M, T> S{};  ///< only its factors of S are used
+
+  ConstantGain() = default;
+  explicit ConstantGain(const SteadyState<N, M, T>& steady) : design(steady) {
+    const DefiniteLdl factors{lower_triangle<M, T>(steady.innovation_covariance)};
+    S = {{}, factors.LD, factors.reciprocals};
+  }
+
+  [[nodiscard]] KALMAN_INLINE const ConstantGain& constant_gain() const { return *this; }
+  KALMAN_INLINE Column<N, T> operator*(const Column<M, T>& y) const { return view(design.gain) * y; }
+  [[nodiscard]] KALMAN_INLINE T nis(const Column<M, T>& y) const { return S.nis(y); }
+  [[nodiscard]] KALMAN_INLINE Column<M, T> pivots() const { return S.pivots(); }
+
+  KALMAN_INLINE static Absent predicted(const auto&... /*model*/) { return {}; }
+  KALMAN_INLINE static Absent corrected(const auto&... /*gain*/) { return {}; }
+  KALMAN_INLINE static void commit(Absent /*next*/) {}
+};
+
+/// A constant gain has no use for Q and R.
+template <class Model>
+struct WithoutNoise : Model {
+  KALMAN_INLINE static Absent noise() { return {}; }
+};
+
+/// The method of a predict whose noise may be correlated with that of the last reading. Its innovation y then also
+/// tells of this step, and adds (L − A K) y to the state.
+template <int M, class T>
+struct AfterInnovation {
+  const Column<M, T>* y;  ///< null if there is nothing to add
+
+  KALMAN_INLINE auto linearize(const auto& process, const auto& form, const auto& x, const Checks<T>& checks) const {
+    auto model = Linear::linearize(process, form, x, checks);
+    if (y != nullptr) model.value = model.value + view(form.design.predictor_gain) * *y - model.jacobian * (form * *y);
+    return model;
+  }
+};
+
+}  // namespace detail
 
 /// A filter with the constant gain of a steady state, so that a step updates only x. It is the best filter where
 /// predicts and corrects alternate at the designed pace, once its start has been forgotten.
@@ -25,10 +74,7 @@ class SteadyStateFilter {
                     const State& x)
       : process_(process), sensor_(sensor) {
     record_.process = design ? check_policies(*design) : design.status();
-    if (record_.process == Status::ok) {
-      design_ = *design;
-      innovation_ = detail::Ldl<M, Scalar>{detail::lower_triangle<M, Scalar>(design->innovation_covariance)};
-    }
+    if (record_.process == Status::ok) estimate_.form = detail::ConstantGain<N, M, Scalar>{*design};
     if (const Outcome start = reset(x); !start) record_.sensor = start.status();
   }
 
@@ -38,23 +84,19 @@ class SteadyStateFilter {
     using namespace detail;
     static_assert(check_predict_arguments<Process, Vector<N, Scalar>, Arguments...>());
     const auto inputs = inputs_from<Scalar>(NoInputs{}, arguments...);
-    Verdict<Scalar> verdict;
-    verdict.require(record_.process);
-    verdict.require(record_.sensor);
-    verdict.require(check_inputs(inputs));
+    Checks<Scalar> checks;
+    checks.require(record_.process);
+    checks.require(record_.sensor);
+    checks.require(check_inputs(inputs));
     if constexpr (TimedProcess<Process>)
-      verdict.require(10 * magnitude(inputs.dt - design_.dt) <= design_.dt, Status::wrong_dt);
-    if (!verdict.ok()) return record_.note(verdict.status());
+      checks.require(10 * magnitude(inputs.dt - design().dt) <= design().dt, Status::wrong_dt);
+    if (!checks.passed()) return record_.note(checks.status());
 
-    linearize_process(process_, x_, inputs,
-                      [&](Column<N, Scalar> x, const auto& A, const auto& /*Q*/) KALMAN_INLINE_LAMBDA {
-                        // With correlated noises, the last innovation also tells of the noise in this step.
-                        if (design_.correlated && corrected_)
-                          x = x + gain_times(design_.predictor_gain, y_) - A * gain_times(design_.gain, y_);
-                        check_pattern(A, Status::non_finite_process, verdict);
-                        commit(x, false, Status::non_finite_process, verdict);
-                      });
-    return record_.note(verdict.status());
+    auto process = adapt_process(process_, inputs);
+    AfterInnovation<M, Scalar> method{design().correlated && corrected_ ? &y_ : nullptr};
+    checks = predict_step(estimate_, without_noise(process), method, Checks<Scalar>{});
+    if (checks.passed()) corrected_ = false;
+    return record_.note(checks.status());
   }
 
   /// Takes in the reading z. A `Gate` may follow it.
@@ -64,33 +106,27 @@ class SteadyStateFilter {
     static_assert((std::same_as<Options, Gate> && ...),
                   "kalman: a constant gain takes only z and a Gate; for masks or other sensors, use KalmanFilter");
     static_assert(check_correct_arguments<Reading, M, Scalar, Options...>());
-    const Column<M, Scalar> z = to_column<Scalar>(reading);
-    Verdict<Scalar> verdict;
-    verdict.require(record_.process);
-    verdict.require(record_.sensor);
-    verdict.require(is_finite(z), Status::non_finite_reading);
-    (verdict.require(options.valid(), Status::invalid_gate), ...);
+    detail::Reading<M, Scalar, decltype(find_option<Gate>(options...))> whole{to_column<Scalar>(reading), first_bits(M),
+                                                                              find_option<Gate>(options...)};
+    Checks<Scalar> checks{record_.process};
+    checks.require(record_.sensor);
+    checks.require(is_finite(whole.z), Status::non_finite_reading);
+    checks.require(check_options(options...));
 
-    const Column<M, Scalar> y =
-        linearize_sensor(sensor_, x_, [&](const auto& expected, const auto& H, const auto& /*R*/) KALMAN_INLINE_LAMBDA {
-          check_pattern(H, Status::non_finite_sensor, verdict);
-          return ReadingSpace<Sensor, EstimateType>::minus(z, expected);
-        });
-    const Scalar nis = innovation_.squared_distance(y);
-    (verdict.require(options.accepts(nis, M), Status::rejected), ...);
-
-    // x = x⁻ + K (z − H x⁻)  (1.12)
-    commit(x_ + gain_times(design_.gain, y), true, Status::non_finite_sensor, verdict);
-    if (design_.correlated && verdict.ok()) store(y_, y);
-    const Correction<M, Scalar> step{verdict.status(), {y, innovation_.pivots(), nis, M, false}};
+    auto result = correct_step(estimate_, without_noise(adapt_sensor<EstimateType>(sensor_)), Linear{}, whole, checks);
+    if (result.checks.passed()) {
+      corrected_ = true;
+      if (design().correlated) store(y_, result.statistics.innovation);
+    }
+    Correction<M, Scalar> step{result.checks.status(), result.statistics};
     record_.note_correction(step);
     return step;
   }
 
-  [[nodiscard]] Vector<N, Scalar> state() const { return detail::to_vector(x_); }
+  [[nodiscard]] Vector<N, Scalar> state() const { return detail::to_vector(estimate_.x); }
   /// The steady state's posterior after a correct, and its prior otherwise.
   [[nodiscard]] Matrix<N, N, Scalar> covariance() const {
-    return corrected_ ? design_.posterior_covariance : design_.prior_covariance;
+    return corrected_ ? design().posterior_covariance : design().prior_covariance;
   }
   [[nodiscard]] const Process& process() const { return process_; }
   [[nodiscard]] const Sensor& sensor() const { return sensor_; }
@@ -101,7 +137,7 @@ class SteadyStateFilter {
   Outcome reset(const State& x) {
     const auto start = detail::to_column<Scalar>(detail::matrix_argument<N, 1, Scalar>(x));
     if (!is_finite(start)) return record_.note(Status::non_finite_estimate);
-    x_ = Space::normalized(start);
+    estimate_.x = Space::normalized(start);
     corrected_ = false;
     record_ = {.first_failure = record_.process, .process = record_.process};
     return Status::ok;
@@ -113,40 +149,30 @@ class SteadyStateFilter {
   /// The policies must be valid, and the gain must be one for this H: K S = P⁻ Hᵀ.
   [[nodiscard]] Status check_policies(const SteadyState<N, M, Scalar>& design) const {
     using namespace detail;
-    Verdict<Scalar> verdict;
-    verdict.require(validate<Scalar>(process_, faults_of_Q));
-    verdict.require(validate<Scalar>(sensor_, faults_of_R));
+    Checks<Scalar> checks;
+    checks.require(validate<Scalar>(process_, faults_of_Q));
+    checks.require(validate<Scalar>(sensor_, faults_of_R));
     const Matrix<N, M, Scalar> gap =
         design.gain.lazyProduct(design.innovation_covariance) -
         design.prior_covariance.lazyProduct(evaluated<Scalar>(sensor_.observation()).transpose());
     for_entries<N, M>([&](int i, int j) {
-      verdict.require(
+      checks.require(
           100 * magnitude(gap(i, j)) <= root(design.prior_covariance(i, i)) * root(design.innovation_covariance(j, j)),
           Status::wrong_design);
     });
-    return verdict.status();
+    return checks.status();
   }
 
-  KALMAN_INLINE static detail::Column<N, Scalar> gain_times(const Matrix<N, M, Scalar>& K,
-                                                            const detail::Column<M, Scalar>& y) {
-    return detail::with_pattern<Pattern<N, M>::full(), Scalar>([&]() -> decltype(auto) { return K; }) * y;
-  }
+  [[nodiscard]] const SteadyState<N, M, Scalar>& design() const { return estimate_.form.design; }
 
-  KALMAN_INLINE void commit(const detail::Column<N, Scalar>& next, bool corrected, Status non_finite,
-                            detail::Verdict<Scalar>& verdict) {
-    verdict.require(is_finite(next), non_finite);
-    if (!verdict.ok()) return;
-    store(x_, Space::normalized(next));
-    corrected_ = corrected;
+  KALMAN_INLINE static auto without_noise(const auto& model) {
+    return detail::WithoutNoise<std::remove_cvref_t<decltype(detail::trusted<true>(model))>>{
+        detail::trusted<true>(model)};
   }
 
   Process process_;
   Sensor sensor_;
-  SteadyState<N, M, Scalar> design_{decltype(design_.gain)::Zero(), decltype(design_.gain)::Zero(),
-                                    Matrix<N, N, Scalar>::Zero(), Matrix<N, N, Scalar>::Zero(),
-                                    Matrix<M, M, Scalar>::Zero()};
-  detail::Ldl<M, Scalar> innovation_{};
-  detail::Column<N, Scalar> x_{};
+  detail::Moments<detail::ConstantGain<N, M, Scalar>, N> estimate_{};
   detail::Column<M, Scalar> y_{};
   detail::Record record_;  // `process` holds the design's status, and `sensor` that of the first x
   bool corrected_ = false;
@@ -155,4 +181,4 @@ class SteadyStateFilter {
 template <class Process, class Sensor, class Design, MatrixLike State>
 SteadyStateFilter(Process, Sensor, Design, State) -> SteadyStateFilter<Process, Sensor>;
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -7,11 +7,11 @@
 #include <Eigen/LU>
 #include <kalman/core/arguments.hpp>
 #include <kalman/core/result.hpp>
-#include <kalman/filters/methods.hpp>
-#include <kalman/filters/validate.hpp>
-#include <kalman/math/balance.hpp>
+#include <kalman/linalg/balance.hpp>
+#include <kalman/policies/adapter.hpp>
+#include <kalman/policies/validate.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// Whether matrices describe x⁻ = A x, or dx/dt = A x.
 enum class Time : std::uint8_t { discrete, continuous };
@@ -100,16 +100,16 @@ Result<System<Work<std::max(N, M), Scalar>>> make_system(const Matrix<N, N, Scal
                                                          const Matrix<N, N, Scalar>& Q, const Matrix<M, M, Scalar>& R,
                                                          const Matrix<N, M, Scalar>& C, Time time, Scalar dt = 0) {
   using Mat = Work<std::max(N, M), Scalar>;
-  Verdict<Scalar> verdict;
-  verdict.require(all_finite<Scalar>(A) && all_finite<Scalar>(C), Status::non_finite_process);
-  verdict.require(all_finite<Scalar>(H), Status::non_finite_sensor);
-  verdict.require(check_covariance<N>(Q, faults_of_Q));
-  verdict.require(check_covariance<M>(R, faults_of_R));
+  Checks<Scalar> checks;
+  checks.require(all_finite<Scalar>(A) && all_finite<Scalar>(C), Status::non_finite_process);
+  checks.require(all_finite<Scalar>(H), Status::non_finite_sensor);
+  checks.require(check_covariance<N>(Q, faults_of_Q));
+  checks.require(check_covariance<M>(R, faults_of_R));
   if (!C.isZero(0)) {
     const auto joint = [&](int i, int j) { return i < N ? Q(i, j) : j < N ? C(j, i - N) : R(i - N, j - N); };
-    verdict.require(is_semidefinite(Symmetric<N + M, Scalar>::generate(joint)), Status::indefinite_process_noise);
+    checks.require(is_semidefinite(Symmetric<N + M, Scalar>::generate(joint)), Status::indefinite_process_noise);
   }
-  if (!verdict.ok()) return verdict.status();
+  if (!checks.passed()) return checks.status();
   return System<Mat>{
       to_work<Mat>(A), to_work<Mat>(H), to_work<Mat>(Q), to_work<Mat>(R), to_work<Mat>(C), epsilon<Scalar>, time, dt};
 }
@@ -121,7 +121,7 @@ template <class Process, class Sensor>
 consteval bool check_linear_pair() {
   using X = Vector<states_of<Process>, ProcessScalar<Process>>;
   KALMAN_REQUIRE(
-      !named::propagate<Process> && !named::measure<Sensor>,
+      !NonlinearProcess<Process> && !NonlinearSensor<Sensor>,
       "design needs linear policies; linearize a model at its working point into a LinearProcess or LinearMeasurement")
   return check_process<Process, rows_of<X>, X>() && check_sensor<Sensor, rows_of<X>, X>();
 }
@@ -159,19 +159,10 @@ Result<SystemOf<Process, Sensor>> system_of(const Process& process, const Sensor
     if (status != Status::ok) return status;
   }
 
-  const auto gather = [&](const auto& policy, auto... time) {
-    return make_system<N, M, Scalar>(evaluated<Scalar>(policy.transition(time...)),
-                                     evaluated<Scalar>(sensor.observation()), evaluated<Scalar>(policy.noise(time...)),
-                                     evaluated<Scalar>(sensor.noise()), C, Time::discrete, dt);
-  };
-  if constexpr (HasDiscretize<Process>) {
-    return gather(process.discretize(dt));
-  } else if constexpr (TimedProcess<Process>) {
-    return gather(process, dt);
-  } else {
-    return gather(process);
-  }
+  const auto motion = adapt_process(process, Inputs<Scalar, Absent>{dt, {}});
+  return make_system<N, M, Scalar>(motion.matrix().values, evaluated<Scalar>(sensor.observation()),
+                                   motion.noise().values, evaluated<Scalar>(sensor.noise()), C, Time::discrete, dt);
 }
 
 }  // namespace detail
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

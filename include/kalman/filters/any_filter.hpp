@@ -4,7 +4,7 @@
 
 #include <kalman/filters/filter.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// One of the library's filters, `SteadyStateFilter` and `InteractingModels` included.
 template <class Filter>
@@ -25,7 +25,7 @@ inline constexpr int own_reading_size = size_of_reading<SensorOf<Filter>, typena
 template <class Filter>
 consteval bool check_takes_any_steps() {
   KALMAN_REQUIRE(
-      requires(const Filter& filter) { fitness_of(filter); },
+      requires(const Filter& filter) { validity_of(filter); },
       "a constant gain holds only at an even pace and with no reading missing; use KalmanFilter here")
   return true;
 }
@@ -49,4 +49,4 @@ consteval bool check_single_model() {
 }
 
 }  // namespace detail
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

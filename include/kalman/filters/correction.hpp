@@ -2,26 +2,22 @@
 
 #include <kalman/core/status.hpp>
 #include <kalman/math/distributions.hpp>
+#include <kalman/methods/linear.hpp>
 #include <limits>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
-/// Of an iteration.
-struct Progress {
-  int iterations = 1;
-  bool converged = true;
-};
-
-template <int M, class Scalar>
+/// What a correct step found out about its reading.
+template <int M, class T>
 struct Statistics {
-  Column<M, Scalar> innovation;
-  Column<M, Scalar> pivots;
-  Scalar nis;
+  Column<M, T> innovation;
+  Column<M, T> pivots;  ///< their product is det S
+  T nis;
   int components;
-  bool precision_at_risk;
+  Truth<T> precision_at_risk;
   Progress progress{};
-  Scalar log_offset = 0;  ///< what the other models of a mixture add to the log-likelihood
+  Element<T> log_offset = 0;  ///< what the other models of a mixture add to the log-likelihood
 };
 
 }  // namespace detail
@@ -63,4 +59,4 @@ class Correction : public Outcome {
   detail::Statistics<M, Scalar> statistics_;
 };
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -1,21 +1,21 @@
 #pragma once
 
+#include <kalman/filters/checked_steps.hpp>
 #include <kalman/filters/health.hpp>
 #include <kalman/filters/predicted_measurement.hpp>
-#include <kalman/filters/steps.hpp>
-#include <kalman/filters/validate.hpp>
+#include <kalman/policies/validate.hpp>
 
-namespace kalman::detail {
+namespace kalman::inline KALMAN_ABI::detail {
 
-template <int N, int M, class Process, class Sensor, class State, class Method>
+template <int N, int M, class Process, class Sensor, class Belief, class Method>
 consteval bool check_filter() {
-  KALMAN_REQUIRE(State::size == N, "wrong size: the filter's N must be the estimate's number of states")
-  if constexpr (!check_motion<Process, State, Method>()) {
+  KALMAN_REQUIRE(Belief::size == N, "wrong size: the filter's N must be the estimate's number of states")
+  if constexpr (!check_process_for<Process, Belief, Method>()) {
     return false;
-  } else if constexpr (!check_sensing<Sensor, State, Method>()) {
+  } else if constexpr (!check_sensor_for<Sensor, Belief, Method>()) {
     return false;
   } else {
-    KALMAN_REQUIRE((size_of_reading<Sensor, State> == M),
+    KALMAN_REQUIRE((size_of_reading<Sensor, Belief> == M),
                    "wrong size: the filter's M must be the size of the sensor's readings")
     return true;
   }
@@ -33,18 +33,18 @@ template <class First = Gate, class... Rest>
 inline constexpr bool starts_with_reading = !CorrectOption<First>;
 
 /// The one implementation of all filters: the free steps, bundled with their values and a health record.
-template <int N, int M, class Process, class Sensor, class State, class Method>
+template <int N, int M, class Process, class Sensor, class Belief, class Method>
 class Filter {
-  static constexpr bool well_formed = check_filter<N, M, Process, Sensor, State, Method>();
+  static constexpr bool well_formed = check_filter<N, M, Process, Sensor, Belief, Method>();
   static_assert(well_formed || true);  // NOLINT(*-simplify-boolean-expr): this only makes the check speak first
 
  public:
-  using Scalar = typename State::Scalar;
-  using EstimateType = EstimateIn<State, Process>;
+  using Scalar = typename Belief::Scalar;
+  using EstimateType = EstimateIn<Belief, Process>;
 
   /// Invalid values show in `health()` at once, and steps that need them fail until they are replaced.
   Filter(const Process& process, const Sensor& sensor, const EstimateType& estimate, const Method& method = {})
-      : process_(process), estimate_(estimate), method_(method), sensor_(sensor) {
+      : estimate_(estimate), process_(process), method_(method), sensor_(sensor) {
     if constexpr (well_formed) {
       clear_record(validate<Scalar>(process, faults_of_Q), validate<Scalar>(sensor, faults_of_R));
     }
@@ -60,34 +60,34 @@ class Filter {
   template <class... Arguments>
   Outcome predict(const Arguments&... arguments) {
     static_assert(check_no_sigma_points<Arguments...>());
-    return record_.note(predict_step(estimate_, process_, method_, record_.process, arguments...));
+    return record_.note(checked_predict<true>(estimate_, process_, method_, record_.process, arguments...));
   }
 
   /// Takes in the reading z. A `Mask`, a `Gate` or both may follow it.
   template <class Reading = Vector<M, Scalar>, class... Options>
     requires(!starts_with_reading<Options...> || MatrixLike<Reading>)
   Correction<M, Scalar> correct(const Reading& z, const Options&... options) {
-    return correct_with(sensor_, record_.sensor, z, options...);
+    return correct_with<true>(sensor_, record_.sensor, z, options...);
   }
 
   /// The same with another sensor, of any size.
-  template <class Other, class Reading = Vector<size_of_reading<Other, State>, Scalar>, class... Options>
+  template <class Other, class Reading = Vector<size_of_reading<Other, Belief>, Scalar>, class... Options>
     requires(!MatrixLike<Other> && !CorrectOption<Reading>)
-  Correction<size_of_reading<Other, State>, Scalar> correct(const Other& sensor, const Reading& z,
-                                                            const Options&... options) {
-    return correct_with(sensor, own_check(sensor), z, options...);
+  Correction<size_of_reading<Other, Belief>, Scalar> correct(const Other& sensor, const Reading& z,
+                                                             const Options&... options) {
+    return correct_with<false>(sensor, own_check(sensor), z, options...);
   }
 
   /// What the sensor should read next. It changes nothing.
-  [[nodiscard]] PredictionFor<State, Sensor> predict_measurement() const {
-    return measurement_step(estimate_, sensor_, method_, record_.sensor);
+  [[nodiscard]] PredictionFor<Belief, Sensor> predict_measurement() const {
+    return predicted_measurement(estimate_, sensor_, method_, record_.sensor);
   }
   template <class Other>
-  [[nodiscard]] PredictionFor<State, Other> predict_measurement(const Other& sensor) const {
-    return measurement_step(estimate_, sensor, method_, own_check(sensor));
+  [[nodiscard]] PredictionFor<Belief, Other> predict_measurement(const Other& sensor) const {
+    return predicted_measurement(estimate_, sensor, method_, own_check(sensor));
   }
 
-  [[nodiscard]] typename State::StateVector state() const { return estimate_.state(); }
+  [[nodiscard]] typename Belief::StateVector state() const { return estimate_.state(); }
   [[nodiscard]] Matrix<N, N, Scalar> covariance() const { return estimate_.covariance(); }
   [[nodiscard]] const EstimateType& estimate() const { return estimate_; }
   [[nodiscard]] const Process& process() const { return process_; }
@@ -109,7 +109,7 @@ class Filter {
   // For the library's wrappers.
   friend const Method& method_of(const Filter& filter) { return filter.method_; }
   /// Whether its parts are valid now, whatever has failed before.
-  friend Status fitness_of(const Filter& filter) {
+  friend Status validity_of(const Filter& filter) {
     Record record;
     filter.note_parts(record);
     return record.first_failure;
@@ -146,7 +146,7 @@ class Filter {
     static_assert(!check_filter<N, M, P, S, E, Method>(),
                   "kalman: these are not the policy and estimate types that the filter names; leave out its template "
                   "arguments and let the compiler deduce them");
-    __builtin_unreachable();
+    trap();
   }
 
   void clear_record(Status process, Status sensor) {
@@ -169,20 +169,20 @@ class Filter {
     return record_.note(status);
   }
 
-  template <class Other, class Reading, class... Options>
+  template <bool Validated, class Other, class Reading, class... Options>
   KALMAN_INLINE auto correct_with(const Other& sensor, Status known, const Reading& z, const Options&... options) {
     static_assert(check_no_sigma_points<Options...>());
-    const auto step = correct_step(estimate_, sensor, method_, known, z, options...);
+    const auto step = checked_correct<Validated>(estimate_, sensor, method_, known, z, options...);
     record_.note_correction(step);
     return step;
   }
 
-  // In this order, aligned policies cause the least padding.
-  Process process_;
+  // In this order, aligned parts cause the least padding.
   EstimateType estimate_;
+  Process process_;
   [[no_unique_address]] Method method_;
   Record record_;
   Sensor sensor_;
 };
 
-}  // namespace kalman::detail
+}  // namespace kalman::inline KALMAN_ABI::detail

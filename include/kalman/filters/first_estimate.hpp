@@ -1,10 +1,10 @@
 #pragma once
 
-#include <kalman/filters/estimate.hpp>
-#include <kalman/filters/step_arguments.hpp>
-#include <kalman/filters/validate.hpp>
+#include <kalman/estimates/estimate.hpp>
+#include <kalman/filters/options.hpp>
+#include <kalman/policies/validate.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// The estimate that a first reading z gives. What the sensor sees comes from z and R. What it does not see starts
 /// at 0 with the spread `unseen`, a `StdDev` or `Variance` with one number or one per state.
@@ -35,16 +35,16 @@ first_estimate(const Sensor& sensor, const Reading& z, const Unit& unseen) {
   const Matrix<N, N, Scalar> P = (hidden * variances.asDiagonal()).eval().lazyProduct(hidden.transpose()) +
                                  K.lazyProduct(R).eval().lazyProduct(K.transpose());
 
-  detail::Verdict<Scalar> verdict;
-  verdict.require(detail::validate<Scalar>(sensor, detail::faults_of_R));
-  verdict.require(detail::all_finite<Scalar>(z), Status::non_finite_reading);
-  verdict.require(factors.definite(), Status::dependent_readings);
-  verdict.require(detail::all_finite<Scalar>(P), Status::non_finite_estimate);
-  verdict.require(variances.minCoeff() >= 0, Status::indefinite_covariance);
-  return Estimate<N, Scalar>{detail::Parts<detail::CovarianceForm<N, Scalar>>{
+  detail::Checks<Scalar> checks;
+  checks.require(detail::validate<Scalar>(sensor, detail::faults_of_R));
+  checks.require(detail::all_finite<Scalar>(z), Status::non_finite_reading);
+  checks.require(factors.definite(), Status::dependent_readings);
+  checks.require(detail::all_finite<Scalar>(P), Status::non_finite_estimate);
+  checks.require(variances.minCoeff() >= 0, Status::indefinite_covariance);
+  return Estimate<N, Scalar>{detail::Moments<detail::CovarianceForm<N, Scalar>>{
       detail::to_column<Scalar>(K.lazyProduct(detail::evaluated<Scalar>(z))),
       {detail::lower_triangle<N, Scalar>(P)},
-      verdict.status()}};
+      checks.status()}};
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

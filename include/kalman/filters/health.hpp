@@ -1,11 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <kalman/core/compiler.hpp>
 #include <kalman/core/status.hpp>
 #include <limits>
 
 namespace kalman {
-namespace detail {
+namespace KALMAN_ABI::detail {
 
 /// A filter's record, in 8 bytes.
 struct Record {
@@ -32,7 +33,7 @@ struct Record {
   }
 };
 
-}  // namespace detail
+}  // namespace KALMAN_ABI::detail
 
 /// What has gone wrong in a filter since it was made or reset. It is true if nothing has failed.
 class Health : public Outcome {

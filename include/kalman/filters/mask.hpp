@@ -2,7 +2,7 @@
 
 #include <array>
 #include <kalman/core/pattern.hpp>
-#include <kalman/math/column.hpp>
+#include <kalman/linalg/column.hpp>
 
 namespace kalman {
 
@@ -39,7 +39,7 @@ class Mask {
 template <std::convertible_to<bool>... Flags>
 Mask(Flags...) -> Mask<int{sizeof...(Flags)}>;
 
-namespace detail {
+namespace KALMAN_ABI::detail {
 
 template <class T>
 inline constexpr bool is_mask = false;
@@ -53,5 +53,5 @@ constexpr Bits bits_of(const Mask<M>& mask) {
   return bits;
 }
 
-}  // namespace detail
+}  // namespace KALMAN_ABI::detail
 }  // namespace kalman

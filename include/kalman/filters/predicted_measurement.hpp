@@ -1,41 +1,31 @@
 #pragma once
 
-#include <kalman/filters/estimate.hpp>
-#include <kalman/filters/methods.hpp>
-#include <kalman/filters/rehearsal.hpp>
-#include <kalman/filters/step_arguments.hpp>
-#include <kalman/filters/validate.hpp>
+#include <kalman/filters/checked_steps.hpp>
 #include <limits>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// What a sensor should read next, for N states and M components. If it is false, all its numbers are NaN.
 template <int N, int M, class Scalar = double, class Space = detail::Space<>>
 class PredictedMeasurement : public Outcome {
  public:
-  struct Values {
-    detail::Column<M, Scalar> mean;
-    detail::Rehearsal<N, M, Scalar> step;
-  };
-
-  PredictedMeasurement(Status status, const Values& values) : Outcome(status), values_(values) {}
+  PredictedMeasurement(Status status, const detail::Column<M, Scalar>& mean, const detail::Gain<N, M, Scalar>& gain)
+      : Outcome(status), mean_(mean), gain_(gain) {}
 
   /// H x⁻
-  [[nodiscard]] Vector<M, Scalar> mean() const { return or_nan(detail::to_vector(values_.mean)); }
+  [[nodiscard]] Vector<M, Scalar> mean() const { return or_nan(detail::to_vector(mean_)); }
 
   /// S = H P⁻ Hᵀ + R
-  [[nodiscard]] Matrix<M, M, Scalar> covariance() const {
-    return or_nan(to_matrix(expand(values_.step.innovation_factors().packed())));
-  }
+  [[nodiscard]] Matrix<M, M, Scalar> covariance() const { return or_nan(to_matrix(expand(gain_.LD))); }
 
   /// K = P⁻ Hᵀ S⁻¹
-  [[nodiscard]] Matrix<N, M, Scalar> gain() const { return or_nan(values_.step.gain()); }
+  [[nodiscard]] Matrix<N, M, Scalar> gain() const { return or_nan(gain_.matrix()); }
 
   /// The NIS that `correct` would give the reading z.
   template <class Reading = Vector<M, Scalar>>
   [[nodiscard]] Scalar nis(const Reading& z) const {
     if constexpr (detail::check_correct_arguments<Reading, M, Scalar>()) {
-      if (*this) return values_.step.replay(Space::minus(detail::to_column<Scalar>(z), values_.mean)).nis;
+      if (*this) return gain_.nis(Space::minus(detail::to_column<Scalar>(z), mean_));
     }
     return std::numeric_limits<Scalar>::quiet_NaN();
   }
@@ -43,7 +33,7 @@ class PredictedMeasurement : public Outcome {
   /// The log-likelihood that `correct` would give the reading z.
   template <class Reading = Vector<M, Scalar>>
   [[nodiscard]] Scalar log_likelihood(const Reading& z) const {
-    return detail::normal_log_density(values_.step.pivots(), nis(z), M);
+    return detail::normal_log_density(gain_.pivots(), nis(z), M);
   }
 
  private:
@@ -52,45 +42,46 @@ class PredictedMeasurement : public Outcome {
     return *this ? value : Plain::Constant(std::numeric_limits<Scalar>::quiet_NaN());
   }
 
-  Values values_;
+  detail::Column<M, Scalar> mean_;
+  detail::Gain<N, M, Scalar> gain_;
 };
 
 namespace detail {
 
-template <class State, class Sensor>
-using PredictionFor = PredictedMeasurement<State::size, size_of_reading<Sensor, State>, typename State::Scalar,
-                                           ReadingSpace<Sensor, State>>;
+template <class Belief, class Sensor>
+using PredictionFor = PredictedMeasurement<Belief::size, size_of_reading<Sensor, Belief>, typename Belief::Scalar,
+                                           ReadingSpace<Sensor, Belief>>;
 
 /// `known` is the result of earlier checks, which overrules this one.
-template <class State, class Sensor, class Method>
-PredictionFor<State, Sensor> measurement_step(const State& estimate, const Sensor& sensor, const Method& method,
-                                              Status known) {
-  using Scalar = typename State::Scalar;
-  constexpr int M = size_of_reading<Sensor, State>;
-  typename PredictionFor<State, Sensor>::Values values{};
-  Verdict<Scalar> verdict;
-  verdict.require(known);
-  verdict.require(estimate.status());
-  if constexpr (check_sensing<Sensor, State, Method>()) {
-    const auto& parts = parts_of(estimate);
-    sense(method, sensor, estimate, parts.x, first_bits(M), verdict,
-          [&](const auto& mean, const auto& H, const auto& R) {
-            values.step.run(parts.form, H, R, Redundant::refuse, verdict);
-            verdict.require(values.step.predictable(), Status::undetermined);
-            values.mean = ReadingSpace<Sensor, State>::normalized(mean);
-            verdict.require(is_finite(mean), Status::non_finite_sensor);
-          });
+template <class Belief, class Sensor, class Method>
+PredictionFor<Belief, Sensor> predicted_measurement(const Belief& estimate, const Sensor& sensor, const Method& method,
+                                                    Status known) {
+  using Scalar = typename Belief::Scalar;
+  constexpr int M = size_of_reading<Sensor, Belief>;
+  if constexpr (!check_sensor_for<Sensor, Belief, Method>()) {
+    return {known, {}, {}};
+  } else {
+    const auto& moments = moments_of(estimate);
+    const Checks<Scalar> checks{known != Status::ok ? known : moments.status};
+    const auto model = method.linearize(adapt_sensor<Belief>(sensor), moments.form, moments.x, checks);
+    auto innovation = innovate<Path::careful>(moments.form, model, model.value, first_bits(M));
+    const auto& K = innovation.gain;
+    innovation.checks.require(minimum(K.weights) > 0, Status::undetermined);
+    innovation.checks.require(is_finite(model.value), Status::non_finite_sensor);
+    const auto G = Columns<Belief::size, M, Scalar, 1>::generate([&](int j) { return repacked<1>(K.G[j]); });
+    return {innovation.checks.status(), ReadingSpace<Sensor, Belief>::normalized(model.value), {G, K.LD, K.weights}};
   }
-  return {verdict.status(), values};
 }
 
 }  // namespace detail
 
 /// What the sensor should read, given the estimate. It changes nothing.
-template <AnyEstimate State, class Sensor, std::same_as<SigmaPoints>... Points>
-[[nodiscard]] detail::PredictionFor<State, Sensor> predict_measurement(const State& estimate, const Sensor& sensor,
-                                                                       const Points&... points) {
-  return detail::measurement_step(estimate, sensor, detail::method_from<State>(points...), detail::own_check(sensor));
+template <AnyEstimate Belief, class Sensor, std::same_as<SigmaPoints>... Points>
+[[nodiscard]] detail::PredictionFor<Belief, Sensor> predict_measurement(const Belief& estimate, const Sensor& sensor,
+                                                                        const Points&... points) {
+  return detail::predicted_measurement(estimate, sensor,
+                                       detail::method_from<Belief, detail::is_linear_in<Sensor, Belief>>(points...),
+                                       detail::own_check(sensor));
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -7,22 +7,22 @@
 #include <kalman/fusion/fuse.hpp>
 #include <kalman/math/distributions.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// How many standard deviations lie between an estimate and a point, or another, independent estimate. It is infinite
 /// if they differ in what both know exactly.
-template <AnyEstimate State, class Other = typename State::StateVector>
-Result<typename State::Scalar> mahalanobis_distance(const State& estimate, const Other& other) {
+template <AnyEstimate Belief, class Other = typename Belief::StateVector>
+Result<typename Belief::Scalar> mahalanobis_distance(const Belief& estimate, const Other& other) {
   if constexpr (MatrixLike<Other>) {
-    return mahalanobis_distance(estimate, detail::PlainOf<State>{other, Variance{0}});
+    return mahalanobis_distance(estimate, detail::PlainOf<Belief>{other, Variance{0}});
   } else {
-    static_assert(detail::check_alike<State, Other>());
+    static_assert(detail::check_alike<Belief, Other>());
     const auto reading =
-        detail::compare<detail::CommonEstimate<State, Other>>(detail::plain(estimate), detail::plain(other));
-    if (reading.verdict.status() == Status::contradiction)
-      return std::numeric_limits<typename State::Scalar>::infinity();
-    if (!reading.verdict.ok()) return reading.verdict.status();
-    return std::sqrt(reading.effect.nis);
+        detail::compare<detail::CommonEstimate<Belief, Other>>(detail::plain(estimate), detail::plain(other));
+    if (reading.checks.status() == Status::contradiction)
+      return std::numeric_limits<typename Belief::Scalar>::infinity();
+    if (!reading.checks.passed()) return reading.checks.status();
+    return std::sqrt(reading.nis);
   }
 }
 
@@ -51,37 +51,37 @@ struct Ellipse {
 namespace detail {
 
 /// The squared radius, in standard deviations, within which these components lie with that probability.
-template <class State, std::size_t Count>
-Result<typename State::Scalar> squared_radius(const State& estimate, const std::array<int, Count>& components,
-                                              double probability) {
+template <class Belief, std::size_t Count>
+Result<typename Belief::Scalar> squared_radius(const Belief& estimate, const std::array<int, Count>& components,
+                                               double probability) {
   if (!estimate) return estimate.status();
-  if (!distinct_indices(components, State::size)) return Status::invalid_index;
+  if (!distinct_indices(components, Belief::size)) return Status::invalid_index;
   for (const int i : components) {
     if (!estimate.determined(i)) return Status::undetermined;
-    if (((State::Space::quaternions * 7) & bit(State::Space::place(i))) != 0) return Status::invalid_index;
+    if (((Belief::Space::quaternions * 7) & bit(Belief::Space::place(i))) != 0) return Status::invalid_index;
   }
   const Result<double> quantile = chi_square_quantile(probability, Count);
   if (!quantile) return quantile.status();
-  return static_cast<typename State::Scalar>(*quantile);
+  return static_cast<typename Belief::Scalar>(*quantile);
 }
 
 }  // namespace detail
 
 /// The interval that holds component i with this probability. Components count as the rows of P do.
-template <AnyEstimate State>
-Result<Interval<typename State::Scalar>> confidence_interval(const State& estimate, double probability, int i = 0) {
+template <AnyEstimate Belief>
+Result<Interval<typename Belief::Scalar>> confidence_interval(const Belief& estimate, double probability, int i = 0) {
   const auto radius = detail::squared_radius(estimate, std::array{i}, probability);
   if (!radius) return radius.status();
-  const auto centre = estimate.state()(State::Space::place(i));
+  const auto centre = estimate.state()(Belief::Space::place(i));
   const auto half = std::sqrt(*radius * estimate.covariance()(i, i));
   return {{centre - half, centre + half}};
 }
 
 /// The ellipse that holds the components i and j with this probability.
-template <AnyEstimate State>
-Result<Ellipse<typename State::Scalar>> confidence_ellipse(const State& estimate, double probability, int i = 0,
-                                                           int j = 1) {
-  using T = typename State::Scalar;
+template <AnyEstimate Belief>
+Result<Ellipse<typename Belief::Scalar>> confidence_ellipse(const Belief& estimate, double probability, int i = 0,
+                                                            int j = 1) {
+  using T = typename Belief::Scalar;
   const auto radius = detail::squared_radius(estimate, std::array{i, j}, probability);
   if (!radius) return radius.status();
   const auto x = estimate.state();
@@ -89,10 +89,10 @@ Result<Ellipse<typename State::Scalar>> confidence_ellipse(const State& estimate
   // The eigenvalues of a 2×2 matrix. The smaller comes from their product, which does not cancel as their sum would.
   const T larger = (P(i, i) + P(j, j)) / 2 + std::hypot((P(i, i) - P(j, j)) / 2, P(i, j));
   const T lesser = larger > 0 ? std::max(P(i, i) / larger * P(j, j) - P(i, j) / larger * P(i, j), T{0}) : 0;
-  return {{{x(State::Space::place(i)), x(State::Space::place(j))},
+  return {{{x(Belief::Space::place(i)), x(Belief::Space::place(j))},
            std::sqrt(*radius * larger),
            std::sqrt(*radius * lesser),
            std::atan2(2 * P(i, j), P(i, i) - P(j, j)) / 2}};
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -1,38 +1,46 @@
 #pragma once
 
 #include <kalman/core/result.hpp>
-#include <kalman/filters/estimate.hpp>
-#include <kalman/filters/rehearsal.hpp>
+#include <kalman/estimates/by_components.hpp>
+#include <kalman/estimates/estimate.hpp>
 #include <ranges>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
 /// The effect of reading H x, with noise R, on an estimate. Exact values that agree are no error here.
-template <class State, int M>
+template <class Belief, int M>
 struct Conditioned {
-  using T = typename State::Scalar;
-  static constexpr int N = State::size;
+  using T = typename Belief::Scalar;
+  static constexpr int N = Belief::size;
 
-  Verdict<T> verdict;
-  Rehearsal<N, M, T> step;
+  Checks<T> checks;
   CovarianceForm<N, T> posterior;
-  typename Rehearsal<N, M, T>::Replay effect;
+  Column<N, T> delta;  ///< x − x⁻
+  Matrix<N, M, T> gain;
+  T nis;
 
   /// y is the innovation.
-  Conditioned(const State& prior, const auto& H, const Symmetric<M, T>& R, const Column<M, T>& y) {
-    const auto& parts = parts_of(prior);
-    verdict.require(parts.status);
-    posterior = step.run(parts.form, H, dense(to_matrix(R)), Redundant::skip, verdict);
-    effect = step.replay(y);
-    // An exact value is only as exact as the rounding of the state and of its variance.
+  Conditioned(const Belief& prior, const auto& H, const Symmetric<M, T>& noise, const Column<M, T>& y)
+      : checks(prior.status()), posterior(moments_of(prior).form) {
+    const auto& moments = moments_of(prior);
+    const auto R = dense(to_matrix(noise));
+    const auto K = condition(posterior, H, R, checks);
+    delta = repacked<1>(K * y);
+    gain = K.matrix();
+    nis = K.nis(y);
+
+    // A component that was left out must agree, to the rounding of the state and of its variance.
+    const IndependentComponents<M, N, T> components{H, R, first_bits(M), checks};
+    const Column<M, T> conflicts = K.independent(y);
     for (int i = 0; i < M; ++i) {
       T slack = 0;
       for (int j = 0; j < N; ++j) {
-        const T size = magnitude(parts.x[State::Space::place(j)]) + magnitude(effect.delta[j]);
-        slack += magnitude(step.row(i)[j]) * (rounding<N, T> * size + 4 * root(rounding<N, T> * parts.form.P(j, j)));
+        const T size = magnitude(moments.x[Belief::Space::place(j)]) + magnitude(delta[j]);
+        slack +=
+            magnitude(components.h[i][j]) * (rounding<N, T> * size + 4 * root(rounding<N, T> * moments.form.P(j, j)));
       }
-      verdict.require(magnitude(effect.conflicts[i]) <= slack, Status::contradiction);
+      checks.require(K.weights[i] > 0 || magnitude(conflicts[i]) <= slack, Status::contradiction);
     }
   }
 };
@@ -56,39 +64,41 @@ template <class First, class... Rest>
 using CommonEstimate = Estimate<First::size, typename First::Scalar,
                                 typename First::Space::template With<(Bits{0} | ... | Rest::Space::angles)>>;
 
-template <class State>
-PlainOf<State> plain(const State& estimate) {
-  return PlainOf<State>{estimate};
+template <class Belief>
+PlainOf<Belief> plain(const Belief& estimate) {
+  return PlainOf<Belief>{estimate};
 }
 
 /// a, corrected by b as if that were a reading of the whole state.
-template <class State>
-Conditioned<State, State::size> compare(const State& a, const State& b) {
-  Conditioned<State, State::size> reading{a, identity<State::size, typename State::Scalar>(), parts_of(b).form.P,
-                                          State::Space::minus(parts_of(b).x, parts_of(a).x)};
+template <class Belief>
+Conditioned<Belief, Belief::size> compare(const Belief& a, const Belief& b) {
+  Conditioned<Belief, Belief::size> reading{a, identity<Belief::size, typename Belief::Scalar>(),
+                                            moments_of(b).form.covariance(),
+                                            Belief::Space::minus(moments_of(b).x, moments_of(a).x)};
   if (a && !b) {
-    reading.verdict = {};
-    reading.verdict.require(b.status());
+    reading.checks = {};
+    reading.checks.require(b.status());
   }
   return reading;
 }
 
 /// A failure shows in the result's status.
-template <class State>
-State fused(const State& a, const State& b) {
+template <class Belief>
+Belief fused(const Belief& a, const Belief& b) {
   const auto reading = compare(a, b);
-  auto x = State::Space::plus(parts_of(a).x, reading.effect.delta);
-  if constexpr (State::Space::extra == 0) {
-    for (int i = 0; i < State::size; ++i) {
-      if (parts_of(b).form.P(i, i) <= 0) x[i] = parts_of(b).x[i];
+  auto x = Belief::Space::plus(moments_of(a).x, reading.delta);
+  if constexpr (Belief::Space::extra == 0) {
+    for (int i = 0; i < Belief::size; ++i) {
+      if (moments_of(b).form.P(i, i) <= 0) x[i] = moments_of(b).x[i];
     }
   }
-  const Status status = reading.verdict.ok() && !is_finite(x) ? Status::non_finite_estimate : reading.verdict.status();
-  return State{Parts<typename State::Form, State::stored>{x, reading.posterior, status}};
+  const Status status =
+      reading.checks.passed() && !is_finite(x) ? Status::non_finite_estimate : reading.checks.status();
+  return Belief{Moments<typename Belief::Form, Belief::stored>{x, reading.posterior, status}};
 }
 
-template <class State>
-Result<State> result_from(const State& estimate) {
+template <class Belief>
+Result<Belief> result_from(const Belief& estimate) {
   if (!estimate) return estimate.status();
   return estimate;
 }
@@ -100,9 +110,9 @@ Result<State> result_from(const State& estimate) {
 template <AnyEstimate First, AnyEstimate... Rest>
 Result<detail::CommonEstimate<First, Rest...>> fuse(const First& first, const Rest&... rest) {
   static_assert(detail::check_alike<First, Rest...>());
-  using State = detail::CommonEstimate<First, Rest...>;
-  State total = detail::plain(first);
-  ((total = detail::fused<State>(total, detail::plain(rest))), ...);
+  using Belief = detail::CommonEstimate<First, Rest...>;
+  Belief total = detail::plain(first);
+  ((total = detail::fused<Belief>(total, detail::plain(rest))), ...);
   return detail::result_from(total);
 }
 
@@ -117,4 +127,4 @@ Result<detail::PlainOf<std::ranges::range_value_t<Estimates>>> fuse(const Estima
   return detail::result_from(*total);
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

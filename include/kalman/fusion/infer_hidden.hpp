@@ -4,19 +4,19 @@
 #include <kalman/core/indices.hpp>
 #include <kalman/fusion/fuse.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// The best linear unbiased estimate of a whole state, given the values of its `visible` components. The values are
 /// an exact vector, or a newer estimate of those components, which replaces what `joint` says of them.
-template <AnyEstimate State, std::size_t Count, class Values = Vector<int{Count}, typename State::Scalar>>
-Result<detail::PlainOf<State>> infer_hidden(const State& joint, const std::array<int, Count>& visible,
-                                            const Values& values) {
+template <AnyEstimate Belief, std::size_t Count, class Values = Vector<int{Count}, typename Belief::Scalar>>
+Result<detail::PlainOf<Belief>> infer_hidden(const Belief& joint, const std::array<int, Count>& visible,
+                                             const Values& values) {
   using namespace detail;
-  using T = typename State::Scalar;
-  using Plain = PlainOf<State>;
-  constexpr int N = State::size;
+  using T = typename Belief::Scalar;
+  using Plain = PlainOf<Belief>;
+  constexpr int N = Belief::size;
   constexpr int M = Count;
-  static_assert(State::Space::extra == 0, "kalman: infer_hidden takes no state with a quaternion");
+  static_assert(Belief::Space::extra == 0, "kalman: infer_hidden takes no state with a quaternion");
   if constexpr (MatrixLike<Values>) {
     return infer_hidden(joint, visible, Estimate<M, T>{values, Variance{0}});
   } else {
@@ -28,23 +28,23 @@ Result<detail::PlainOf<State>> infer_hidden(const State& joint, const std::array
     if (!seen) return seen.status();
 
     const auto index = [&](int i) { return visible[static_cast<std::size_t>(i)]; };
-    Column<N, T> target = parts_of(prior).x;
-    for (int i = 0; i < M; ++i) target[index(i)] = parts_of(seen).x[i];
-    const Column<N, T> change = State::Space::minus(target, parts_of(prior).x);
+    Column<N, T> target = moments_of(prior).x;
+    for (int i = 0; i < M; ++i) target[index(i)] = moments_of(seen).x[i];
+    const Column<N, T> change = Belief::Space::minus(target, moments_of(prior).x);
     const Conditioned<Plain, M> given{prior,
                                       dense(tabulate<M, N, T>([&](int i, int j) { return T(index(i) == j); })),
                                       {},
                                       Column<M, T>::generate([&](int i) { return change[index(i)]; })};
 
     // The hidden components follow the visible ones by the gain K, and so take on K P Kᵀ of their uncertainty.
-    Verdict<T> verdict = given.verdict;
-    CovarianceForm<N, T> form{congruence(dense(given.step.gain()), parts_of(seen).form.P) +
-                              dense(to_matrix(given.posterior.P))};
-    const Column<N, T> x = parts_of(prior).x + given.effect.delta;
-    verdict.require(is_finite(x) && is_finite(form.P.diagonal()), Status::non_finite_estimate);
-    clear_residue(form.P, Column<N, T>{});
-    return result_from(Plain{Parts<CovarianceForm<N, T>>{x, form, verdict.status()}});
+    Checks<T> checks = given.checks;
+    Symmetric<N, T> P = congruence(dense(given.gain), moments_of(seen).form.covariance()) +
+                        dense(to_matrix(given.posterior.covariance()));
+    const Column<N, T> x = moments_of(prior).x + given.delta;
+    checks.require(is_finite(x) && is_finite(P.diagonal()), Status::non_finite_estimate);
+    clear_residue(P, Column<N, T>{});
+    return result_from(Plain{Moments<CovarianceForm<N, T>>{x, {P}, checks.status()}});
   }
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

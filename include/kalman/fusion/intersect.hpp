@@ -4,25 +4,27 @@
 
 #include <kalman/fusion/fuse.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// The size of P that the weight is chosen by. Only the determinant is the same in any units.
 enum class Minimize : std::uint8_t { trace, determinant };
 
-template <class State>
+template <class Belief>
 struct Intersection {
-  State estimate;
-  typename State::Scalar weight;  ///< ω, the share of a
+  Belief estimate;
+  typename Belief::Scalar weight;  ///< ω, the share of a
 };
 
 namespace detail {
 
-template <class State>
-State intersection(State a, State b, typename State::Scalar weight) {
+template <class Belief>
+Belief intersection(Belief a, Belief b, typename Belief::Scalar weight) {
   if (weight <= 0) return b;
   if (weight >= 1) return a;
-  for (auto& entry : parts_of(a).form.P.entries) entry /= weight;
-  for (auto& entry : parts_of(b).form.P.entries) entry /= 1 - weight;
+  for_lower<Belief::size>([&](int i, int j) {
+    moments_of(a).form.P(i, j) /= weight;
+    moments_of(b).form.P(i, j) /= 1 - weight;
+  });
   return fused(a, b);
 }
 
@@ -42,10 +44,10 @@ T size_of(const Symmetric<N, T>& P, Minimize measure) {
 template <AnyEstimate A, AnyEstimate B>
 Result<Intersection<detail::CommonEstimate<A, B>>> intersect(const A& a, const B& b, typename A::Scalar weight) {
   static_assert(detail::check_alike<A, B>());
-  using State = detail::CommonEstimate<A, B>;
+  using Belief = detail::CommonEstimate<A, B>;
   if (!detail::is_finite(weight) || weight < 0 || weight > 1) return Status::invalid_probability;
   if (const auto both = fuse(a, b); !both) return both.status();
-  const auto estimate = detail::intersection<State>(detail::plain(a), detail::plain(b), weight);
+  const auto estimate = detail::intersection<Belief>(detail::plain(a), detail::plain(b), weight);
   if (!estimate) return estimate.status();
   return {{estimate, weight}};
 }
@@ -55,13 +57,13 @@ template <AnyEstimate A, AnyEstimate B>
 Result<Intersection<detail::CommonEstimate<A, B>>> intersect(const A& a, const B& b,
                                                              Minimize measure = Minimize::determinant) {
   static_assert(detail::check_alike<A, B>());
-  using State = detail::CommonEstimate<A, B>;
+  using Belief = detail::CommonEstimate<A, B>;
   using T = typename A::Scalar;
-  const State first = detail::plain(a);
-  const State second = detail::plain(b);
+  const Belief first = detail::plain(a);
+  const Belief second = detail::plain(b);
   const auto cost = [&](T weight) {
-    const State estimate = detail::intersection(first, second, weight);
-    return detail::size_of(parts_of(estimate).form.P, measure);
+    const Belief estimate = detail::intersection(first, second, weight);
+    return detail::size_of(moments_of(estimate).form.covariance(), measure);
   };
 
   // Both sizes are convex in ω, so the slope's sign finds the minimum by bisection.
@@ -80,4 +82,4 @@ Result<Intersection<detail::CommonEstimate<A, B>>> intersect(const A& a, const B
   return intersect(a, b, best);
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -2,10 +2,10 @@
 
 #include <cmath>
 #include <kalman/core/result.hpp>
-#include <kalman/math/column.hpp>
+#include <kalman/linalg/column.hpp>
 #include <numbers>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
 /// The probability that a chi-square variable with `degrees` ≥ 1 degrees of freedom exceeds x ≥ 0.
@@ -57,4 +57,4 @@ inline Result<double> chi_square_quantile(double p, int degrees) {
   return (low + high) / 2;
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

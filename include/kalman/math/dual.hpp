@@ -4,11 +4,11 @@
 
 #include <cmath>
 #include <compare>
-#include <kalman/math/symmetric.hpp>
+#include <kalman/linalg/symmetric.hpp>
 #include <numbers>
 
 // A namespace of its own, so that a call in a model finds these functions and no other internals.
-namespace kalman::detail::autodiff {
+namespace kalman::inline KALMAN_ABI::detail::autodiff {
 
 /// A value and its derivatives by N inputs. Where a function has no derivative they are NaN or infinite, except at a
 /// kink or a step, which takes those of one side.
@@ -160,12 +160,12 @@ struct Dual {
   }
 };
 
-}  // namespace kalman::detail::autodiff
+}  // namespace kalman::inline KALMAN_ABI::detail::autodiff
 
 template <class T, int N>
 struct std::numeric_limits<kalman::detail::autodiff::Dual<T, N>> : std::numeric_limits<T> {};
 
-namespace kalman::detail {
+namespace kalman::inline KALMAN_ABI::detail {
 
 using autodiff::Dual;
 
@@ -180,7 +180,7 @@ struct ScalarTraits<Dual<T, N>> {
   using Truth = bool;
 };
 
-}  // namespace kalman::detail
+}  // namespace kalman::inline KALMAN_ABI::detail
 
 namespace Eigen {
 

@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <kalman/core/compiler.hpp>
 #include <limits>
 
-namespace kalman::detail {
+namespace kalman::inline KALMAN_ABI::detail {
 
 /// Probabilities as logarithms, so that one far below the smallest number can still come back.
 template <std::size_t K, class T>
@@ -32,4 +33,4 @@ struct LogWeights {
   }
 };
 
-}  // namespace kalman::detail
+}  // namespace kalman::inline KALMAN_ABI::detail

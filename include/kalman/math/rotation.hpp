@@ -3,10 +3,10 @@
 /// Angles and unit quaternions, with values and derivatives that are right at zero. `T` may be a dual number.
 
 #include <cmath>
-#include <kalman/math/column.hpp>
+#include <kalman/linalg/column.hpp>
 #include <numbers>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
 /// The same direction, within [−π, π].
@@ -83,4 +83,4 @@ Vector<3, typename Derived::Scalar> rotation_vector(const Eigen::QuaternionBase<
   return detail::to_vector(detail::rotation_vector_from(detail::to_column<typename Derived::Scalar>(q.coeffs())));
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

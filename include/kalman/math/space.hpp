@@ -1,9 +1,8 @@
 #pragma once
 
-#include <kalman/core/policies.hpp>
 #include <kalman/math/rotation.hpp>
 
-namespace kalman::detail {
+namespace kalman::inline KALMAN_ABI::detail {
 
 /// Where a state or a reading lives: it defines x + δ and a − b.
 ///
@@ -77,9 +76,14 @@ struct Space {
     return result;
   }
 
-  template <int N, class T>
-  KALMAN_INLINE static Column<N + extra, T> plus(const Column<N + extra, T>& x, const Column<N, T>& delta) {
-    return normalized(moved(x, delta));
+  /// x + δ. A δ in SIMD registers stays in them, where nothing wraps or turns.
+  template <int N, class T, int Width>
+  KALMAN_INLINE static auto plus(const Column<N + extra, T>& x, const Column<N, T, Width>& delta) {
+    if constexpr (Width > 1 && Angles == 0 && Quaternions == 0) {
+      return Column<N, T, Width>::load(x.packs) + delta;
+    } else {
+      return normalized(moved(x, repacked<1>(delta)));
+    }
   }
 
   template <int Stored, class T>
@@ -120,27 +124,4 @@ struct Space {
   }
 };
 
-/// An index out of range is masked here, and reported by the policy's checks.
-consteval Bits index_set(const auto& indices) {
-  Bits set = 0;
-  for (const auto index : indices) set |= bit(static_cast<int>(index) & 63);
-  return set;
-}
-
-template <class Policy>
-consteval Bits angles_of() {
-  if constexpr (HasAngles<Policy>) return index_set(Policy::angles);
-  return 0;
-}
-
-template <class Policy>
-consteval Bits quaternions_of() {
-  if constexpr (HasQuaternions<Policy>) return index_set(Policy::quaternions);
-  return 0;
-}
-
-/// The space of a process's states or of a sensor's readings.
-template <class Policy>
-using SpaceOf = Space<angles_of<Policy>(), quaternions_of<Policy>()>;
-
-}  // namespace kalman::detail
+}  // namespace kalman::inline KALMAN_ABI::detail

@@ -3,7 +3,7 @@
 #include <kalman/math/rotation.hpp>
 #include <kalman/models/kinematic.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// Motion in a plane at constant speed and turn rate. The state is (x, y, speed, heading, turn rate), with the
 /// heading in radians from the x axis towards y.
@@ -60,4 +60,4 @@ class ConstantTurnRate {
 template <template <int, class> class Unit, class Along, class Angular>
 ConstantTurnRate(Unit<1, Along>, Unit<1, Angular>) -> ConstantTurnRate<Along>;
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <array>
-#include <kalman/core/policies.hpp>
 #include <kalman/models/independent_noise.hpp>
+#include <kalman/policies/concepts.hpp>
 #include <utility>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
 /// The components that `Which` names: it is either their count, from the first on, or a list of indices.
@@ -64,4 +64,7 @@ class DirectMeasurement {
   detail::IndependentNoise<M, Scalar> r_;
 };
 
-}  // namespace kalman
+template <int N, auto Which, class Scalar>
+inline constexpr bool detail::stays_valid<DirectMeasurement<N, Which, Scalar>> = true;
+
+}  // namespace kalman::inline KALMAN_ABI

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <kalman/core/noise.hpp>
-#include <kalman/math/covariance_checks.hpp>
+#include <kalman/linalg/covariance_checks.hpp>
 
-namespace kalman::detail {
+namespace kalman::inline KALMAN_ABI::detail {
 
 /// The noise of a stock model: one variance or density for each of its axes.
 template <int Axes, class Scalar>
@@ -28,4 +28,4 @@ class IndependentNoise {
   Column<Axes, Scalar> levels_;
 };
 
-}  // namespace kalman::detail
+}  // namespace kalman::inline KALMAN_ABI::detail

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <algorithm>
-#include <kalman/math/space.hpp>
 #include <kalman/models/structural.hpp>
+#include <kalman/policies/adapter.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// Two linear processes side by side, which do not affect each other. The state is the first's and then the second's,
 /// and so is u. It takes `dt` if either does.
@@ -60,30 +60,26 @@ class Joined {
   template <std::floating_point... Dt>
     requires(sizeof...(Dt) == time_arguments)
   [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> transition(Dt... dt) const {
-    return blocks<N, split>([](const auto& part, auto... time)
-                                KALMAN_INLINE_LAMBDA { return detail::evaluated<Scalar>(part.transition(time...)); },
-                            dt...);
+    return blocks<N, split>(at(first_, dt...).matrix(), at(second_, dt...).matrix());
   }
 
   template <std::floating_point... Dt>
     requires(sizeof...(Dt) == time_arguments)
   [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> noise(Dt... dt) const {
-    return blocks<N, split>([](const auto& part, auto... time)
-                                KALMAN_INLINE_LAMBDA { return detail::evaluated<Scalar>(part.noise(time...)); },
-                            dt...);
+    return blocks<N, split>(at(first_, dt...).noise(), at(second_, dt...).noise());
   }
 
   template <std::floating_point... Dt>
     requires(sizeof...(Dt) == time_arguments && U > 0)
   [[nodiscard]] Matrix<N, U, Scalar> control(Dt... dt) const {
-    const auto of = [](const auto& part, auto... time) {
-      if constexpr (requires { part.control(time...); }) {
-        return detail::evaluated<Scalar>(part.control(time...));
+    const auto of = [&]<class Process>(const Process& process) {
+      if constexpr (controls<Process> > 0) {
+        return Matrix<states<Process>, controls<Process>, Scalar>{at(process, dt...).control().values};
       } else {
         return [](int, int) { return Scalar{0}; };
       }
     };
-    return blocks<U, controls<First>>(of, dt...);
+    return blocks<U, controls<First>>(of(first_), of(second_));
   }
 
   [[nodiscard]] Matrix<1, N, Scalar> loading() const
@@ -98,20 +94,13 @@ class Joined {
   }
 
  private:
-  /// What `of` gives for each process, as blocks along the diagonal. The first has `Width` columns.
+  KALMAN_INLINE static auto at(const auto& process, auto... dt) {
+    return detail::adapt_process(process, detail::inputs_from<Scalar>(detail::NoInputs{}, dt...));
+  }
+
+  /// Two blocks along the diagonal. The first has `Width` columns.
   template <int Cols, int Width>
-  KALMAN_INLINE Matrix<N, Cols, Scalar> blocks(const auto& of, auto... dt) const {
-    const auto block = [&]<class Process>(const Process& process) KALMAN_INLINE_LAMBDA {
-      if constexpr (HasDiscretize<Process>) {
-        return of(process.discretize(static_cast<Scalar>(dt)...));
-      } else if constexpr (TimedProcess<Process>) {
-        return of(process, static_cast<Scalar>(dt)...);
-      } else {
-        return of(process);
-      }
-    };
-    const auto first = block(first_);
-    const auto second = block(second_);
+  KALMAN_INLINE static Matrix<N, Cols, Scalar> blocks(const auto& first, const auto& second) {
     return detail::tabulate<N, Cols, Scalar>([&](int i, int j) KALMAN_INLINE_LAMBDA {
       return (i < split) != (j < Width) ? Scalar{0} : i < split ? first(i, j) : second(i - split, j - Width);
     });
@@ -134,4 +123,4 @@ auto join(const First& first, const Second& second, const Rest&... rest) {
   }
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -3,8 +3,9 @@
 /// Motion along independent axes. The state lists all positions, then all velocities, then all accelerations.
 
 #include <kalman/models/independent_noise.hpp>
+#include <kalman/policies/concepts.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
 /// Each axis has `Order` states, every one the rate of the one before.
@@ -90,4 +91,9 @@ class ConstantAcceleration : public detail::Kinematic<3, Axes, Scalar> {
   using detail::Kinematic<3, Axes, Scalar>::Kinematic;
 };
 
-}  // namespace kalman
+template <int Axes, class Scalar>
+inline constexpr bool detail::stays_valid<ConstantVelocity<Axes, Scalar>> = true;
+template <int Axes, class Scalar>
+inline constexpr bool detail::stays_valid<ConstantAcceleration<Axes, Scalar>> = true;
+
+}  // namespace kalman::inline KALMAN_ABI

@@ -3,8 +3,9 @@
 /// Policies that are simply their matrices.
 
 #include <kalman/core/arguments.hpp>
+#include <kalman/policies/concepts.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// x⁻ = A x + B u, with noise Q per step. Without `Controls` there is no B.
 template <int N, int Controls = 0, class Scalar = double>
@@ -65,4 +66,9 @@ template <MatrixLike H, CovarianceLike R>
 LinearMeasurement(H, R)
     -> LinearMeasurement<detail::usable(detail::cols_of<H>), detail::usable(detail::rows_of<H>), detail::ScalarOf<H>>;
 
-}  // namespace kalman
+template <int N, int Controls, class Scalar>
+inline constexpr bool detail::stays_valid<LinearProcess<N, Controls, Scalar>> = true;
+template <int N, int M, class Scalar>
+inline constexpr bool detail::stays_valid<LinearMeasurement<N, M, Scalar>> = true;
+
+}  // namespace kalman::inline KALMAN_ABI

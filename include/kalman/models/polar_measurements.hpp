@@ -6,7 +6,7 @@
 #include <kalman/math/space.hpp>
 #include <kalman/models/independent_noise.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// A process that names its `State` vector, which begins with the position, and gives the position and the velocity in
 /// one. Both are templates on the scalar.
@@ -85,4 +85,4 @@ using RangeBearingMeasurement = detail::Polar<Motion, true, true, false>;
 template <PointMotion Motion>
 using RadarMeasurement = detail::Polar<Motion, true, true, true>;
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

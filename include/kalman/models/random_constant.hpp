@@ -3,7 +3,7 @@
 #include <kalman/core/arguments.hpp>
 #include <kalman/models/independent_noise.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// Whether noise is added once per step, or in proportion to `dt`.
 enum class Timing : std::uint8_t { per_step, per_time };
@@ -64,4 +64,4 @@ RandomConstant(StdDev<N, Scalar>) -> RandomConstant<N, Timing::per_step, Scalar>
 template <int N, class Scalar>
 RandomConstant(SpectralDensity<N, Scalar>) -> RandomConstant<N, Timing::per_time, Scalar>;
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -4,12 +4,12 @@
 /// adds to the reading.
 
 #include <cmath>
-#include <kalman/core/policies.hpp>
 #include <kalman/models/independent_noise.hpp>
 #include <kalman/models/random_constant.hpp>
+#include <kalman/policies/concepts.hpp>
 #include <numbers>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// A process with `loading()`, and its `loading_pattern`.
 template <class Process>
@@ -122,4 +122,4 @@ class SumMeasurement {
   detail::IndependentNoise<1, Scalar> r_;
 };
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -2,7 +2,7 @@
 
 #include <kalman/series/rows.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 template <int M, class Scalar = double>
 struct Calibration {
@@ -38,4 +38,4 @@ SeriesResult<Calibration<detail::rows_of<Sample>, detail::ScalarOf<Sample>>> cal
                                 (to_matrix(scatter) / static_cast<T>(count - 1)).template cast<Scalar>(), count};
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -5,7 +5,7 @@
 #include <kalman/series/forecast.hpp>
 #include <kalman/series/statistics.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 struct DiagnoseOptions {
   double probability = 0.99;  ///< with which a right model passes each test
@@ -38,7 +38,7 @@ struct InnovationLog {
   double nis = 0;
   int degrees = 0;
 
-  friend Status fitness_of(const InnovationLog& log) { return fitness_of(log.filter); }
+  friend Status validity_of(const InnovationLog& log) { return validity_of(log.filter); }
   Outcome predict(const auto&... arguments) { return filter.predict(arguments...); }
 
   auto correct(const auto& z, const auto& mask) { return correct(filter.sensor(), z, mask); }
@@ -109,4 +109,4 @@ SeriesResult<Diagnostics> diagnose(const Filter& filter, const Series auto& read
   return result;
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -4,7 +4,7 @@
 #include <kalman/series/forecast.hpp>
 #include <kalman/series/smooth.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 struct EmOptions {
   int iterations = 500;
@@ -59,12 +59,11 @@ inline constexpr bool may_lack_control<WithNoise<Policy, Size, T>> = true;
 template <int M, class T>
 Matrix<M, M, T> completed(const Matrix<M, M, T>& moments, Bits present, const Matrix<M, M, T>& R) {
   if (present == first_bits(M)) return moments;
-  Verdict<T> verdict;
-  Rehearsal<M, M, T> step;
+  Checks<T> checks;
   const auto seen = dense(tabulate<M, M, T>([&](int i, int j) { return T(i == j && has(present, i)); }));
-  const auto rest = step.run(CovarianceForm<M, T>{lower_triangle<M, T>(R)}, seen, dense(Matrix<M, M, T>::Zero().eval()),
-                             Redundant::skip, verdict);
-  return to_matrix(congruence(dense(step.gain()), lower_triangle<M, T>(moments)) + dense(to_matrix(rest.P)));
+  CovarianceForm<M, T> rest{lower_triangle<M, T>(R)};
+  const auto K = dense(condition(rest, seen, dense(Matrix<M, M, T>::Zero().eval()), checks).matrix());
+  return to_matrix(congruence(K, lower_triangle<M, T>(moments)) + dense(to_matrix(rest.covariance())));
 }
 
 /// Where a variance is far too small, an iteration gains next to nothing, and that looks like convergence. So this
@@ -95,18 +94,18 @@ expectation_maximization(const Filter& filter, const Rows& readings,
   using namespace detail;
   static_assert(check_single_model<Filter>());
   using T = typename Filter::Scalar;
-  using State = typename Filter::EstimateType;
+  using Belief = typename Filter::EstimateType;
   using Process = std::remove_cvref_t<decltype(filter.process())>;
   using Sensor = SensorOf<Filter>;
-  constexpr int N = State::size;
+  constexpr int N = Belief::size;
   constexpr int M = own_reading_size<Filter>;
   static_assert(
-      !named::propagate<Process> && !named::measure<Sensor> && !TimedProcess<Process> &&
+      !NonlinearProcess<Process> && !NonlinearSensor<Sensor> && !TimedProcess<Process> &&
           !requires(std::ranges::range_value_t<Rows> row) { row.sensor; },
       "kalman: expectation_maximization finds one Q and one R, for one linear sensor and a linear process without dt; "
       "use fit otherwise");
   using Outcomes = SeriesResult<NoiseFit<N, M, T>>;
-  if (const Status status = fitness_of(filter); status != Status::ok) return status;
+  if (const Status status = validity_of(filter); status != Status::ok) return status;
   const EmOptions limits = option_or(EmOptions{}, options...);
   const auto H = dense(evaluated<T>(filter.sensor().observation()));
   NoiseFit<N, M, T> result{evaluated<T>(filter.process().noise()), evaluated<T>(filter.sensor().noise()), 0, false, 0};
@@ -141,10 +140,10 @@ expectation_maximization(const Filter& filter, const Rows& readings,
         walk_back(recorder, recorder.steps(), [&](std::size_t, const auto& step, const auto& after, const auto& back) {
           smoothed.push_back(after);
           const auto A = dense(step.A);
-          const auto w = to_vector(State::Space::minus(parts_of(after).x, step.predicted) -
-                                   A * State::Space::minus(parts_of(back.smoothed).x, parts_of(step.filtered).x));
+          const auto w = to_vector(Belief::Space::minus(moments_of(after).x, step.predicted) -
+                                   A * Belief::Space::minus(moments_of(back.smoothed).x, moments_of(step.filtered).x));
           const auto kept = dense((Matrix<N, N, T>::Identity() - step.A.lazyProduct(back.gain)).eval());
-          Q += w.lazyProduct(w.transpose()) + to_matrix(congruence(kept, parts_of(after).form.covariance())) +
+          Q += w.lazyProduct(w.transpose()) + to_matrix(congruence(kept, moments_of(after).form.covariance())) +
                to_matrix(congruence(A, back.rest));
         });
     if (!first) return first.status();
@@ -153,11 +152,11 @@ expectation_maximization(const Filter& filter, const Rows& readings,
     Matrix<M, M, T> R = Matrix<M, M, T>::Zero();
     for (auto estimate = smoothed.rbegin(); const auto& row : readings) {
       if (!estimate->determined()) return Status::undetermined;
-      const auto& parts = parts_of(*estimate++);
+      const auto& moments = moments_of(*estimate++);
       const Bits present = bits_of(Mask<M>::not_nan(reading_of(row)));
       const auto v =
-          to_vector(only(present, ReadingSpace<Sensor, State>::minus(to_column<T>(reading_of(row)), H * parts.x)));
-      R += completed<M, T>(v.lazyProduct(v.transpose()) + to_matrix(congruence(H, parts.form.covariance())), present,
+          to_vector(only(present, ReadingSpace<Sensor, Belief>::minus(to_column<T>(reading_of(row)), H * moments.x)));
+      R += completed<M, T>(v.lazyProduct(v.transpose()) + to_matrix(congruence(H, moments.form.covariance())), present,
                            result.R);
     }
     result.Q = Q / static_cast<T>(recorder.steps());
@@ -165,4 +164,4 @@ expectation_maximization(const Filter& filter, const Rows& readings,
   }
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -4,7 +4,7 @@
 #include <kalman/series/maximize.hpp>
 #include <kalman/series/rows.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// For K parameters.
 template <int K>
@@ -86,4 +86,4 @@ SeriesResult<Fit<detail::rows_of<Guess>, detail::ScalarOf<Guess>>> fit(const Mak
   return result;
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

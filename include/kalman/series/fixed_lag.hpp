@@ -3,7 +3,7 @@
 #include <kalman/core/ring.hpp>
 #include <kalman/series/history.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// Stands in for a filter, and also gives the better estimate of `Lag` predicts ago. It uses no heap.
 template <std::size_t Lag, AnyFilter Filter>
@@ -29,4 +29,4 @@ FixedLagSmoother<Lag, Filter> make_fixed_lag(const Filter& filter) {
   return FixedLagSmoother<Lag, Filter>{filter};
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

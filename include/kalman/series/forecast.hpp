@@ -6,15 +6,18 @@
 #include <random>
 #include <vector>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
-/// A method that only evaluates a model and its noise.
-struct Pointwise {
-  auto linearize(const auto& model, const auto& /*form*/, const auto& x, auto& verdict, const auto& use) const {
-    return use(model(x), Absent{}, model.noise(x, verdict));
+/// x⁻ or h(x), without noise.
+template <class Model, int Stored, class T>
+auto mean_of(const Model& model, const Column<Stored, T>& x) {
+  if constexpr (Model::linear) {
+    return Linear::linearize(Checked<Model>{model}, Absent{}, x, {}).value;
+  } else {
+    return model(x);
   }
-};
+}
 
 /// A draw from the normal distribution with mean 0 and the covariance L D Lᵀ.
 template <int N, class T>
@@ -49,7 +52,7 @@ SeriesResult<std::vector<Forecast<Filter>>> forecast(Filter filter, int steps, c
     if (const Outcome step = filter.predict(arguments...); !step) return {step.status(), future.size()};
     const auto expected = filter.predict_measurement();
     if (!expected) return {expected.status(), future.size()};
-    const detail::Parts<detail::CovarianceForm<M, T>> reading{
+    const detail::Moments<detail::CovarianceForm<M, T>> reading{
         detail::to_column<T>(expected.mean()), {detail::lower_triangle<M, T>(expected.covariance())}, Status::ok};
     future.push_back({detail::for_smoothing(filter.estimate()), Estimate<M, T>{reading}});
   }
@@ -71,44 +74,37 @@ SeriesResult<Simulation<Filter>> simulate(const Filter& filter, int steps, std::
   using namespace detail;
   static_assert(check_single_model<Filter>());
   using T = typename Filter::Scalar;
-  using State = PlainOf<typename Filter::EstimateType>;
-  constexpr int N = State::size;
-  constexpr int M = own_reading_size<Filter>;
-  static_assert(check_predict_arguments<std::remove_cvref_t<decltype(filter.process())>, typename State::StateVector,
+  using Belief = PlainOf<typename Filter::EstimateType>;
+  constexpr int N = Belief::size;
+  static_assert(check_predict_arguments<std::remove_cvref_t<decltype(filter.process())>, typename Belief::StateVector,
                                         Arguments...>());
   const auto inputs = inputs_from<T>(NoInputs{}, arguments...);
-  State truth{filter.estimate()};
-  Verdict<T> verdict;
-  for (const Status status : {fitness_of(filter), truth.status(), check_inputs(inputs)}) verdict.require(status);
-  verdict.require(steps >= 0, Status::invalid_index);
-  if (!verdict.ok()) return verdict.status();
+  Belief truth{filter.estimate()};
+  Checks<T> checks;
+  for (const Status status : {validity_of(filter), truth.status(), check_inputs(inputs)}) checks.require(status);
+  checks.require(steps >= 0, Status::invalid_index);
+  if (!checks.passed()) return checks.status();
 
   std::mt19937_64 engine{seed};
-  const auto disturbed = [&]<int Size, class Space>(const auto& value, const auto& noise, Faults faults) {
-    check_entries(noise, faults, verdict);
-    const auto result =
-        Space::plus(value, draw(check_definiteness(lower_triangle<Size, T>(noise), faults, verdict), engine));
-    verdict.require(is_finite(result), faults.non_finite);
+  const auto disturbed = [&]<class Model>(const Model& model, const auto& x) {
+    const auto noise = model.noise_at(x, checks);
+    check_entries(noise, Model::faults, checks);
+    const auto factors = check_definiteness(lower_triangle<decltype(noise)::rows, T>(noise), Model::faults, checks);
+    const auto result = Model::Output::plus(mean_of(model, x), draw(factors, engine));
+    checks.require(is_finite(result), Model::faults.non_finite);
     return result;
   };
-  auto& x = parts_of(truth).x;
-  x = State::Space::plus(x, draw(Ldl<N, T>{parts_of(truth).form.P}, engine));
+  auto& x = moments_of(truth).x;
+  x = Belief::Space::plus(x, draw(Ldl<N, T>{moments_of(truth).form.covariance()}, engine));
   Simulation<Filter> simulation;
   for (int k = 0; k < steps; ++k) {
-    x = project(Pointwise{}, filter.process(), truth, inputs, verdict,
-                [&](const auto& next, const auto& /*A*/, const auto& Q) {
-                  return disturbed.template operator()<N, typename State::Space>(next, Q, faults_of_Q);
-                });
-    const auto z = sense(Pointwise{}, filter.sensor(), truth, x, first_bits(M), verdict,
-                         [&](const auto& expected, const auto& /*H*/, const auto& R) {
-                           return disturbed.template operator()<M, ReadingSpace<SensorOf<Filter>, State>>(expected, R,
-                                                                                                          faults_of_R);
-                         });
-    if (!verdict.ok()) return {verdict.status(), simulation.states.size()};
+    x = disturbed(adapt_process<typename Belief::Space>(filter.process(), inputs), x);
+    const auto z = disturbed(adapt_sensor<Belief>(filter.sensor()), x);
+    if (!checks.passed()) return {checks.status(), simulation.states.size()};
     simulation.states.push_back(to_vector(x));
     simulation.readings.push_back(to_vector(z));
   }
   return simulation;
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

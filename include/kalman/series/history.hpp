@@ -2,33 +2,32 @@
 
 /// What a smoother keeps of each step, and the step back through it.
 
-#include <kalman/filters/diffuse_estimate.hpp>
-#include <kalman/filters/rehearsal.hpp>
+#include <kalman/estimates/diffuse_estimate.hpp>
 #include <kalman/series/rows.hpp>
 
-namespace kalman::detail {
+namespace kalman::inline KALMAN_ABI::detail {
 
-template <class State>
-concept MayBeUndetermined = requires(const typename State::Form& form) { form.unknown(); };
+template <class Belief>
+concept MayBeUndetermined = requires(const typename Belief::Form& form) { form.unknown(); };
 
 /// The type of smoothed and forecast estimates: the plain one, unless a state may be undetermined.
-template <class State>
+template <class Belief>
 using SmoothedOf =
-    std::conditional_t<MayBeUndetermined<State>,
-                       DiffuseEstimate<State::size, typename State::Scalar, typename State::Space>, PlainOf<State>>;
+    std::conditional_t<MayBeUndetermined<Belief>,
+                       DiffuseEstimate<Belief::size, typename Belief::Scalar, typename Belief::Space>, PlainOf<Belief>>;
 
-template <class State>
-SmoothedOf<State> for_smoothing(const State& estimate) {
-  const auto& parts = parts_of(estimate);
-  Parts<typename SmoothedOf<State>::Form, State::stored> result{parts.x, {}, parts.status};
-  if constexpr (std::same_as<decltype(result.form), typename State::Form>) {
-    result.form = parts.form;
+template <class Belief>
+SmoothedOf<Belief> for_smoothing(const Belief& estimate) {
+  const auto& moments = moments_of(estimate);
+  Moments<typename SmoothedOf<Belief>::Form, Belief::stored> result{moments.x, {}, moments.status};
+  if constexpr (std::same_as<decltype(result.form), typename Belief::Form>) {
+    result.form = moments.form;
   } else {
-    Verdict<typename State::Scalar> always_ok;
-    result.form = decltype(result.form)::from_covariance(parts.form.covariance(), always_ok);
-    if constexpr (MayBeUndetermined<State>) result.form.B = parts.form.unknown();
+    Checks<typename Belief::Scalar> always_ok;
+    result.form = decltype(result.form)::from_covariance(moments.form.covariance(), always_ok);
+    if constexpr (MayBeUndetermined<Belief>) result.form.B = moments.form.unknown();
   }
-  return SmoothedOf<State>{result};
+  return SmoothedOf<Belief>{result};
 }
 
 /// One predict, as the filter's method made it linear.
@@ -51,26 +50,25 @@ struct Transition {
   /// The Rauch–Tung–Striebel step. The next state is a reading of this one, through A and with the noise Q, so the
   /// correct step gives the smoother's gain C. No inverse of P⁻ is needed, and so it may be singular.
   [[nodiscard]] Back back_from(const Smoothed& next) const {
-    const auto& later = parts_of(next);
-    Verdict<T> verdict;
-    verdict.require(later.status);
-    Rehearsal<N, N, T> step;
-    auto form = step.run(parts_of(filtered).form, dense(A), dense(to_matrix(Q)), Redundant::skip, verdict);
-    const auto C = dense(step.gain());
+    const auto& later = moments_of(next);
+    Checks<T> checks;
+    checks.require(later.status);
+    auto form = moments_of(filtered).form;
+    const auto C = dense(condition(form, dense(A), dense(to_matrix(Q)), checks).matrix());
     const Symmetric<N, T> rest = form.covariance();
 
     // x = x_filtered + C (x_next − x⁻), and P = P_rest + C P_next Cᵀ
-    const auto x = Smoothed::Space::plus(parts_of(filtered).x, C * Smoothed::Space::minus(later.x, predicted));
+    const auto x = Smoothed::Space::plus(moments_of(filtered).x, C * Smoothed::Space::minus(later.x, predicted));
     Symmetric<N, T> P = congruence(C, later.form.covariance()) + dense(to_matrix(rest));
     if (minimum(P.diagonal()) < 0) clear_residue(P, Column<N, T>{});
-    verdict.require(is_finite(x) && is_finite(P.diagonal()), Status::non_finite_process);
+    checks.require(is_finite(x) && is_finite(P.diagonal()), Status::non_finite_process);
     if constexpr (MayBeUndetermined<Smoothed>) {
-      form.finite = Smoothed::Form::from_covariance(P, verdict).finite;
+      form.finite = Smoothed::Form::from_covariance(P, checks).finite;
       form.B.add_image(C, later.form.B);
     } else {
       form.P = P;
     }
-    return {Smoothed{Parts<typename Smoothed::Form, Smoothed::stored>{x, form, verdict.status()}}, C.values, rest};
+    return {Smoothed{Moments<typename Smoothed::Form, Smoothed::stored>{x, form, checks.status()}}, C.values, rest};
   }
 };
 
@@ -92,11 +90,12 @@ class History {
     if (!step) return step;
     using T = typename Filter::Scalar;
     constexpr int N = Smoothed::size;
-    Verdict<T> verdict;
-    const auto note = [&](const auto& /*x*/, const auto& A, const auto& Q) {
-      store_.push_back({for_smoothing(before), parts_of(filter_.estimate()).x, A.values, lower_triangle<N, T>(Q)});
-    };
-    project(method_of(filter_), filter_.process(), before, inputs_from<T>(NoInputs{}, arguments...), verdict, note);
+    const auto process =
+        adapt_process<typename Smoothed::Space>(filter_.process(), inputs_from<T>(NoInputs{}, arguments...));
+    const auto model =
+        method_of(filter_).linearize(process, moments_of(before).form, moments_of(before).x, Checks<T>{});
+    store_.push_back({for_smoothing(before), moments_of(filter_.estimate()).x, model.jacobian.values,
+                      lower_triangle<N, T>(model.noise)});
     return step;
   }
 
@@ -112,7 +111,7 @@ class History {
   /// For its state, covariance and health.
   [[nodiscard]] const Filter& filter() const { return filter_; }
 
-  friend Status fitness_of(const History& history) { return fitness_of(history.filter_); }
+  friend Status validity_of(const History& history) { return validity_of(history.filter_); }
 
   /// Walks back through the last `steps` predicts, and shows `visit` each with the estimate after it and its result.
   friend Smoothed walk_back(const History& history, std::size_t steps, const auto& visit) {
@@ -136,4 +135,4 @@ class History {
 template <class Filter>
 using TransitionOf = Transition<SmoothedOf<typename Filter::EstimateType>>;
 
-}  // namespace kalman::detail
+}  // namespace kalman::inline KALMAN_ABI::detail

@@ -6,12 +6,12 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <kalman/math/scalar.hpp>
+#include <kalman/linalg/scalar.hpp>
 #include <limits>
 #include <utility>
 #include <vector>
 
-namespace kalman::detail {
+namespace kalman::inline KALMAN_ABI::detail {
 
 /// A parameter as a function of a coordinate t without bounds. Next to a bound t is the logarithm of the distance, so
 /// that neither units nor factors of 1000 matter; the bound itself is at t = ∓`far`.
@@ -243,4 +243,4 @@ class Maximizer {
   bool unscanned_ = true;
 };
 
-}  // namespace kalman::detail
+}  // namespace kalman::inline KALMAN_ABI::detail

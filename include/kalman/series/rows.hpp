@@ -9,7 +9,7 @@
 #include <string>
 #include <variant>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// How a series begins. With `predict` the filter's estimate is that of one step before the first reading, and with
 /// `correct` it is the prior of the first reading.
@@ -120,7 +120,7 @@ struct Totals {
 template <class Target>
 SeriesResult<Totals> run(Target& target, const Series auto& rows, const auto& use, const auto&... options) {
   static_assert(check_takes_any_steps<Target>());
-  if (const Status status = fitness_of(target); status != Status::ok) return status;
+  if (const Status status = validity_of(target); status != Status::ok) return status;
   const bool predict_first = option_or(Start::predict, options...) == Start::predict;
   Totals totals;
   const auto take = [&](const auto& row) -> Status {
@@ -170,4 +170,4 @@ SeriesResult<double> log_likelihood(Filter filter, const Series auto& readings,
   return total;
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

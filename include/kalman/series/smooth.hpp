@@ -5,7 +5,7 @@
 #include <kalman/series/history.hpp>
 #include <vector>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 /// Stands in for a filter in your own loop of `predict` and `correct`, and keeps what `smooth` needs.
 template <AnyFilter Filter>
@@ -55,4 +55,4 @@ SeriesResult<std::vector<typename Recorder<Filter>::Smoothed>> smooth(const Filt
   return detail::smooth_recorded(recorder, recorder.steps() < run->rows);
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

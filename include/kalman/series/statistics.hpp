@@ -7,7 +7,7 @@
 #include <numeric>
 #include <vector>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 enum class Tuning : std::uint8_t { consistent, over_confident, over_cautious };
 
@@ -115,4 +115,4 @@ Result<TestResult> jarque_bera(const Values& values) {
   return TestResult{statistic, detail::chi_square_tail(statistic, 2)};
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -6,7 +6,7 @@
 #include <kalman/math/log_weights.hpp>
 #include <tuple>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 
 namespace detail {
 
@@ -54,11 +54,11 @@ class InteractingModels {
     static_assert(detail::Sized<Switching, models, models> && detail::Sized<Probabilities, models, 1>,
                   "kalman: wrong size: K filters need a K x K switching matrix and K probabilities");
     const auto rows = detail::matrix_argument<models, models, Scalar>(switching);
-    detail::Verdict<Scalar> verdict;
-    (verdict.require(fitness_of(filters)), ...);
-    first_weights_ = weights_ = checked(detail::matrix_argument<models, 1, Scalar>(probabilities), verdict);
-    for (std::size_t i = 0; i < K; ++i) switching_[i] = checked(rows.row(static_cast<int>(i)).transpose(), verdict);
-    record_.process = record_.note(verdict.status());
+    detail::Checks<Scalar> checks;
+    (checks.require(validity_of(filters)), ...);
+    first_weights_ = weights_ = checked(detail::matrix_argument<models, 1, Scalar>(probabilities), checks);
+    for (std::size_t i = 0; i < K; ++i) switching_[i] = checked(rows.row(static_cast<int>(i)).transpose(), checks);
+    record_.process = record_.note(checks.status());
   }
 
   /// Mixes the estimates, and moves each one step ahead. All models take the same `dt` and u.
@@ -68,20 +68,20 @@ class InteractingModels {
     const std::array<EstimateType, K> estimates = plain_estimates();
     auto next = filters_;
     Weights weights;
-    detail::Verdict<Scalar> verdict;
+    detail::Checks<Scalar> checks;
     for_each(next, [&](std::size_t j, auto& filter) {
       // Model j starts from the estimates of the models that the truth may have come from.
       Weights origins;
       for (std::size_t i = 0; i < K; ++i) origins.logs[i] = switching_[i].logs[j] + weights_.logs[i];
       weights.logs[j] = origins.normalize();
-      verdict.require(restart(filter, detail::blend(estimates, origins.plain())));
-      verdict.require(filter.predict(arguments...).status());
+      checks.require(restart(filter, detail::blend(estimates, origins.plain())));
+      checks.require(filter.predict(arguments...).status());
     });
-    if (verdict.ok()) {
+    if (checks.passed()) {
       filters_ = next;
       weights_ = weights;
     }
-    return record_.note(verdict.status());
+    return record_.note(checks.status());
   }
 
   /// Takes in the reading z, with each filter's own sensor. A `Gate` rejects it only if it would for every model. The
@@ -102,10 +102,10 @@ class InteractingModels {
   /// Starts every filter again from this estimate, with the first probabilities and a clear health record.
   Outcome reset(const EstimateType& estimate) {
     auto next = filters_;
-    detail::Verdict<Scalar> verdict;
-    verdict.require(record_.process);
-    for_each(next, [&](std::size_t /*j*/, auto& filter) { verdict.require(restart(filter, estimate)); });
-    if (!verdict.ok()) return record_.note(verdict.status());
+    detail::Checks<Scalar> checks;
+    checks.require(record_.process);
+    for_each(next, [&](std::size_t /*j*/, auto& filter) { checks.require(restart(filter, estimate)); });
+    if (!checks.passed()) return record_.note(checks.status());
     filters_ = next;
     weights_ = first_weights_;
     record_ = {};
@@ -130,7 +130,7 @@ class InteractingModels {
   [[nodiscard]] const detail::SensorOf<First>& sensor() const { return filter<0>().sensor(); }
   [[nodiscard]] Health health() const { return Health{record_}; }
 
-  friend Status fitness_of(const InteractingModels& mixture) { return mixture.record_.process; }
+  friend Status validity_of(const InteractingModels& mixture) { return mixture.record_.process; }
 
  private:
   using Weights = detail::LogWeights<K, Scalar>;
@@ -145,10 +145,10 @@ class InteractingModels {
     return filter.reset(Own{detail::PlainOf<Own>{estimate}}).status();
   }
 
-  static Weights checked(const Vector<models, Scalar>& probabilities, detail::Verdict<Scalar>& verdict) {
-    verdict.require(detail::all_finite<Scalar>(probabilities) && probabilities.minCoeff() >= 0 &&
-                        detail::magnitude(probabilities.sum() - 1) <= detail::rounding<models, Scalar>,
-                    Status::invalid_switching);
+  static Weights checked(const Vector<models, Scalar>& probabilities, detail::Checks<Scalar>& checks) {
+    checks.require(detail::all_finite<Scalar>(probabilities) && probabilities.minCoeff() >= 0 &&
+                       detail::magnitude(probabilities.sum() - 1) <= detail::rounding<models, Scalar>,
+                   Status::invalid_switching);
     Weights weights;
     std::transform(probabilities.begin(), probabilities.end(), weights.logs.begin(), Weights::log_of);
     return weights;
@@ -161,9 +161,9 @@ class InteractingModels {
 
   template <int M, class... Options>
   Correction<M, Scalar> correct_all(const auto& reading, const Options&... options) {
-    detail::Verdict<Scalar> verdict;
-    verdict.require(record_.process);
-    verdict.require(detail::check_options(options...));
+    detail::Checks<Scalar> checks;
+    checks.require(record_.process);
+    checks.require(detail::check_options(options...));
     auto next = filters_;
     Weights weights = weights_;
     std::optional<Correction<M, Scalar>> closest;
@@ -172,23 +172,23 @@ class InteractingModels {
       const auto correct = [&](const auto&... arguments) { return filter.correct(arguments...); };
       const Correction<M, Scalar> step =
           std::apply(correct, std::tuple_cat(reading, std::tuple{detail::ungated(options)...}));
-      verdict.require(step.status());
+      checks.require(step.status());
       at_risk |= step.precision_at_risk();
       if (weights.logs[j] > Weights::never && (!closest || step.nis() < closest->nis())) closest = step;
       weights.logs[j] += std::max(Weights::never, step.log_likelihood());
     });
-    if (!closest || (!verdict.ok() && verdict.status() != Status::rejected))
-      return Correction<M, Scalar>{record_.note(verdict.status())};
+    if (!closest || (!checks.passed() && checks.status() != Status::rejected))
+      return Correction<M, Scalar>{record_.note(checks.status())};
 
     auto statistics = statistics_of(*closest);
     statistics.precision_at_risk = at_risk;
     statistics.log_offset = weights.normalize() - std::max(Weights::never, closest->log_likelihood());
     if constexpr (detail::Given<Gate, Options...>) {
       const Gate gate = detail::find_option<Gate>(options...);
-      verdict.require(closest->components() == 0 || gate.accepts(closest->nis(), closest->components()),
-                      Status::rejected);
+      checks.require(closest->components() == 0 || gate.accepts(closest->nis(), closest->components()),
+                     Status::rejected);
     }
-    const Correction<M, Scalar> step{verdict.status(), statistics};
+    const Correction<M, Scalar> step{checks.status(), statistics};
     if (step && step.components() > 0) {
       filters_ = next;
       weights_ = weights;
@@ -207,4 +207,4 @@ class InteractingModels {
 template <MatrixLike Switching, MatrixLike Probabilities, AnyFilter... Filters>
 InteractingModels(Switching, Probabilities, Filters...) -> InteractingModels<Filters...>;
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

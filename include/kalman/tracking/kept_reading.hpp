@@ -1,9 +1,9 @@
 #pragma once
 
-#include <kalman/filters/step_arguments.hpp>
+#include <kalman/filters/options.hpp>
 #include <optional>
 
-namespace kalman::detail {
+namespace kalman::inline KALMAN_ABI::detail {
 
 /// A reading with all that `correct` was given.
 template <class Sensor, int M, class Scalar>
@@ -30,4 +30,4 @@ struct KeptReading {
   const Iterated& get(const Iterated* /*which*/) const { return iterated; }
 };
 
-}  // namespace kalman::detail
+}  // namespace kalman::inline KALMAN_ABI::detail

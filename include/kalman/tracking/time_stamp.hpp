@@ -4,9 +4,9 @@
 #include <cmath>
 #include <cstdint>
 #include <kalman/core/result.hpp>
-#include <kalman/math/scalar.hpp>
+#include <kalman/linalg/scalar.hpp>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
 /// A duration in nanoseconds. Whole ticks are converted exactly, and only the rest is rounded.
@@ -72,4 +72,4 @@ class TimeStamp : public Outcome {
   std::chrono::nanoseconds time_{};
 };
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -6,7 +6,7 @@
 #include <kalman/tracking/time_stamp.hpp>
 #include <variant>
 
-namespace kalman {
+namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
 template <class Wanted, class... Listed>
@@ -70,7 +70,7 @@ class Timeline {
   Outcome reset(const Filter& filter, Stamp start, const U&... u) {
     if (!start) return record_.note(start.status());
     if (!(is_finite(control_from(u)) && ...)) return record_.note(Status::non_finite_control);
-    if (const Status status = fitness_of(filter); status != Status::ok) return record_.note(status);
+    if (const Status status = validity_of(filter); status != Status::ok) return record_.note(status);
     now_ = {filter, start.since_epoch(), {control_from(u)...}};
     history_.clear();
     record_ = {};
@@ -217,7 +217,7 @@ class Timeline {
     return take<index>(time, apply, again, sensor, detail::evaluated<Scalar>(z), options...);
   }
 
-  /// Whether an event is kept. A late one may yet change the gate's verdict on it, or determine the state.
+  /// Whether an event is kept. A late one may yet change the gate's decision on it, or determine the state.
   static bool stands(Status status) {
     return status == Status::ok || status == Status::rejected || status == Status::undetermined;
   }
@@ -254,7 +254,7 @@ class Timeline {
   }
 
   /// Moves the newest event back to `place`, where it has just been run, and runs those that follow it.
-  [[gnu::noinline]] void replay_after(std::size_t place) {
+  KALMAN_NOINLINE void replay_after(std::size_t place) {
     for (std::size_t k = history_.size() - 1; k > place; --k) std::swap(history_[k].event, history_[k - 1].event);
     for (std::size_t k = place + 1; k < history_.size(); ++k) {
       auto& [earlier, event] = history_[k];
@@ -283,4 +283,4 @@ make_timeline(const Filter& filter, Start start, const U&... u) {
   return {filter, start, u...};
 }
 
-}  // namespace kalman
+}  // namespace kalman::inline KALMAN_ABI

@@ -1,0 +1,149 @@
+#pragma once
+
+#include <kalman/bank/batch_steps.hpp>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+template <class Policy>
+consteval bool check_bank_policy() {
+  KALMAN_REQUIRE(!NonlinearProcess<Policy> && !NonlinearSensor<Policy>,
+                 "a FilterBank takes only linear policies; use one ExtendedKalmanFilter per track")
+  return true;
+}
+
+template <class T>
+concept Tracks = PerTrack<T> && std::same_as<ItemOf<T>, Track>;
+
+template <class T>
+concept Readings = PerTrack<T> && MatrixLike<ItemOf<T>>;
+
+/// A policy, or a range of them.
+template <class T>
+concept Policies = !MatrixLike<ItemOf<T>> && !std::same_as<ItemOf<T>, Track>;
+
+/// The steps of a bank, or of a part of one. `Data` is the bank's data, or a reference to it.
+template <class Belief, class Data>
+class BankInterface {
+  using Scalar = typename Belief::Scalar;
+  using Storage = BankStorage<Belief>;
+
+ public:
+  using NisMatrix = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
+
+  /// The handles, as they were added, except that a removed track's place goes to the last one. Adding or removing a
+  /// track ends the life of this view.
+  [[nodiscard]] std::span<const Track> tracks() const { return data_.table.tracks().subspan(begin_, size()); }
+  [[nodiscard]] std::size_t size() const { return slots().size(); }
+  [[nodiscard]] bool contains(Track track) const { return slots().hold(data_.table.slot_of(track)); }
+
+  /// Moves all tracks one step ahead. It takes `dt`, then u, as the process needs them. u may be a range, with one for
+  /// each track.
+  template <class... Arguments>
+    requires(MatrixLike<ItemOf<Arguments>> && ...)
+  BankStep predict(const Arguments&... arguments) {
+    return predict_with(data_.process, data_.process_status, arguments...);
+  }
+
+  /// The same with another process, or with a range of them, one for each track.
+  template <Policies Processes, class... Arguments>
+  BankStep predict(const Processes& processes, const Arguments&... arguments) {
+    return predict_with(processes, Status::ok, arguments...);
+  }
+
+  /// Takes in one reading for each track, in the order of `tracks()`. A `Mask`, a `Gate` or both may follow.
+  BankStep correct(const Readings auto& readings, const CorrectOption auto&... options) {
+    return correct_with(data_.sensor, data_.sensor_status, slots(), readings, options...);
+  }
+
+  /// Takes in one reading for each of these tracks. If one is unknown or listed twice, nothing changes.
+  BankStep correct(const Tracks auto& matched, const Readings auto& readings, const CorrectOption auto&... options) {
+    return correct_with(data_.sensor, data_.sensor_status, Matches<Storage>{slots(), matched}, readings, options...);
+  }
+
+  /// Takes in a reading for one track.
+  template <MatrixLike Reading>
+  BankStep correct(Track track, const Reading& z, const CorrectOption auto&... options) {
+    return correct(std::span<const Track>{&track, 1}, std::array{evaluated<ScalarOf<Reading>>(z)}, options...);
+  }
+
+  /// The first two with another sensor, or with a range of them, one for each reading.
+  BankStep correct(const Policies auto& sensors, const Readings auto& readings, const CorrectOption auto&... options) {
+    return correct_with(sensors, Status::ok, slots(), readings, options...);
+  }
+  BankStep correct(const Policies auto& sensors, const Tracks auto& matched, const Readings auto& readings,
+                   const CorrectOption auto&... options) {
+    return correct_with(sensors, Status::ok, Matches<Storage>{slots(), matched}, readings, options...);
+  }
+
+  /// Fills `table`, which has a row for each track and a column for each detection, with the NIS of every pair. A
+  /// pair that has none gets infinity, and the result says why.
+  Outcome nis_matrix(const Readings auto& detections, Eigen::Ref<NisMatrix> table) const {
+    return nis_with(data_.sensor, data_.sensor_status, detections, table);
+  }
+
+  /// The same with another sensor, or with a range of them, one for each track.
+  Outcome nis_matrix(const Policies auto& sensors, const Readings auto& detections, Eigen::Ref<NisMatrix> table) const {
+    return nis_with(sensors, Status::ok, detections, table);
+  }
+
+ protected:
+  BankInterface(Data data, std::size_t begin, std::size_t end)
+      : data_(std::forward<Data>(data)), begin_(begin), end_(end) {}
+
+  Data data_;
+
+ private:
+  [[nodiscard]] Slots<Storage> slots() { return {data_, begin_, std::max(begin_, std::min(end_, data_.table.size()))}; }
+  [[nodiscard]] Slots<const Storage> slots() const {
+    return {data_, begin_, std::max(begin_, std::min(end_, data_.table.size()))};
+  }
+
+  template <class Processes, class... Arguments>
+  BankStep predict_with(const Processes& processes, Status known, const Arguments&... arguments) {
+    using Process = ItemOf<Processes>;
+    static_assert(check_bank_policy<Process>() && check_process_for<Process, Belief, Linear>() &&
+                  check_predict_arguments<Process, typename Belief::StateVector, ItemOf<Arguments>...>());
+    if (!serves(processes, size()) || !(serves(arguments, size()) && ...)) return Status::unequal_lengths;
+    if constexpr (TimedProcess<Process>) {
+      return [&]<class Dt>(const Dt& dt, const auto&... u) {
+        static_assert(Number<Dt>, "kalman: all tracks of a bank share one dt");
+        return predict_batches<Belief>(slots(), processes, known, inputs_from<Scalar>(NoInputs{}, dt), u...);
+      }(arguments...);
+    } else {
+      return predict_batches<Belief>(slots(), processes, known, NoInputs{}, arguments...);
+    }
+  }
+
+  template <class Sensors, class Values, class... Options>
+  static consteval bool check_readings() {
+    using Sensor = ItemOf<Sensors>;
+    KALMAN_REQUIRE((!Given<Iterated, Options...> && !Given<SigmaPoints, Options...>),
+                   "only a Mask and a Gate may follow a bank's readings")
+    return check_bank_policy<Sensor>() && check_sensor_for<Sensor, Belief, Linear>() &&
+           check_correct_arguments<ItemOf<Values>, reading_size<Sensor>, Scalar, Options...>();
+  }
+
+  template <class Sensors, class Selection, class Values, class... Options>
+  BankStep correct_with(const Sensors& sensors, Status known, const Selection& selection, const Values& readings,
+                        const Options&... options) {
+    static_assert(check_readings<Sensors, Values, Options...>());
+    if (!serves(readings, selection.size()) || !serves(sensors, selection.size())) return Status::unequal_lengths;
+    if constexpr (std::same_as<Selection, Matches<Storage>>) {
+      if (const Status status = selection.mark(); status != Status::ok) return status;
+    }
+    return correct_batches<Belief>(selection, sensors, known, readings, options...);
+  }
+
+  template <class Sensors, class Values>
+  Status nis_with(const Sensors& sensors, Status known, const Values& detections, Eigen::Ref<NisMatrix>& table) const {
+    static_assert(check_readings<Sensors, Values>());
+    if (!serves(sensors, size()) || std::cmp_not_equal(table.rows(), size()) || table.cols() != std::ssize(detections))
+      return Status::unequal_lengths;
+    return tabulate_nis<Belief>(slots(), sensors, known, detections, table);
+  }
+
+  std::size_t begin_;
+  std::size_t end_;
+};
+
+}  // namespace kalman::inline KALMAN_ABI::detail

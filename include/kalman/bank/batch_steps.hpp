@@ -1,0 +1,126 @@
+#pragma once
+
+/// The steps of a bank: those of a lone filter, taken on one block of lanes after another.
+
+#include <kalman/bank/bank_step.hpp>
+#include <kalman/bank/bank_storage.hpp>
+#include <kalman/bank/lane_model.hpp>
+#include <kalman/bank/selection.hpp>
+#include <kalman/filters/options.hpp>
+#include <kalman/filters/step.hpp>
+#include <kalman/methods/method_checks.hpp>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+/// A gate for some lanes. It is asked only about a NIS beyond `passed`, the largest that it has accepted.
+template <class L>
+struct LaneGate {
+  const Gate& gate;
+  Truth<L> lanes;
+  Element<L>& passed;
+
+  [[nodiscard]] KALMAN_INLINE Truth<L> accepts(const L& nis, int components) const {
+    Truth<L> result = !lanes || nis <= L{passed};
+    for (unsigned rest = (!result).bits; rest != 0; rest &= rest - 1) {
+      const Element<L> value = nis[std::countr_zero(rest)];
+      if (!gate.accepts(value, components)) continue;
+      result |= Truth<L>{1U << std::countr_zero(rest)};
+      passed = std::max(passed, value);
+    }
+    return result;
+  }
+};
+
+/// There is one u, or a range of them, if the process takes it.
+template <class Belief, class Processes, class Dt, class... Controls>
+BankStep predict_batches(const auto& selection, const Processes& processes, Status known,
+                         const Inputs<Dt, Absent>& time, const Controls&... controls) {
+  using L = typename BankStorage<Belief>::L;
+  const auto adapt = [&](const auto& process) KALMAN_INLINE_LAMBDA {
+    // The model needs only the size of u here. Its values come batch by batch.
+    auto inputs = inputs_from<Element<L>>(time, Vector<rows_of<ItemOf<Controls>>, Element<L>>::Zero()...);
+    return adapt_process<typename Belief::Space>(process, inputs);
+  };
+  LaneModel<L, Processes, decltype(adapt)> model{processes, adapt, known == Status::ok ? check_inputs(time) : known};
+  Tally tally;
+  selection.for_batches([&](auto& block, auto& notes, const Batch<L>& batch) KALMAN_INLINE_LAMBDA {
+    Checks<L> checks = model.load(batch);
+    if constexpr (sizeof...(Controls) > 0) {
+      model.inputs = gather(controls..., batch);
+      checks.require(is_finite(model.inputs), Status::non_finite_control);
+    }
+    checks = predict_step(block, model, Linear{}, checks);
+    tally.note(batch.active, checks, notes.statuses);
+    if (++notes.predicts % flush_period == 0) [[unlikely]]
+      flush_denormals(block, checks.passed());
+  });
+  return tally.result(model.status());
+}
+
+template <class Belief, class Sensors>
+KALMAN_INLINE auto sensor_in_lanes(const Sensors& sensors, Status known) {
+  constexpr auto adapt = [](const auto& sensor) KALMAN_INLINE_LAMBDA { return adapt_sensor<Belief>(sensor); };
+  return LaneModel<typename BankStorage<Belief>::L, Sensors, decltype(adapt)>{sensors, adapt, known};
+}
+
+template <class Belief, class Sensors, class... Options>
+BankStep correct_batches(const auto& selection, const Sensors& sensors, Status known, const auto& readings,
+                         const Options&... options) {
+  using L = typename BankStorage<Belief>::L;
+  using Scalar = typename Belief::Scalar;
+  constexpr int M = reading_size<ItemOf<Sensors>>;
+  auto model = sensor_in_lanes<Belief>(sensors, known == Status::ok ? check_options(options...) : known);
+  [[maybe_unused]] auto gate = find_option<Gate>(options...);
+  [[maybe_unused]] Scalar passed = 0;
+  const auto gate_for = [&]([[maybe_unused]] Truth<L> lanes) KALMAN_INLINE_LAMBDA {
+    if constexpr (Given<Gate, Options...>) {
+      return LaneGate<L>{gate, lanes, passed};
+    } else {
+      return Absent{};
+    }
+  };
+  Tally tally;
+  selection.for_batches([&](auto& block, auto& notes, const Batch<L>& batch) KALMAN_INLINE_LAMBDA {
+    const Bits present = present_among<M>(options...);
+    Checks<L> checks = model.load(batch);
+    Reading<M, L, decltype(gate_for({}))> reading{only(present, gather(readings, batch)), present,
+                                                  gate_for(batch.active)};
+    checks.require(is_finite(reading.z), Status::non_finite_reading);
+    auto step = correct_step(block, model, Linear{}, reading, checks);
+
+    const Truth<L> judged = step.checks.passed() || tally.note(batch.active, step.checks, notes.statuses);
+    block.nis = all(judged) ? step.statistics.nis
+                            : select(judged, step.statistics.nis,
+                                     select(batch.active, L{std::numeric_limits<Scalar>::quiet_NaN()}, block.nis));
+    if (any(step.statistics.precision_at_risk && step.checks.passed())) tally.precision_at_risk = true;
+  });
+  return tally.result(model.status());
+}
+
+/// Sets `table(i, j)` to the NIS of track i with reading j, or to infinity where there is none.
+template <class Belief, class Sensors>
+Status tabulate_nis(const auto& slots, const Sensors& sensors, Status known, const auto& readings, auto& table) {
+  using L = typename BankStorage<Belief>::L;
+  using Scalar = typename Belief::Scalar;
+  auto sensor = sensor_in_lanes<Belief>(sensors, known);
+  Tally tally;
+  slots.for_batches([&](const auto& block, const auto& /*notes*/, const Batch<L>& batch) {
+    auto model = Linear::linearize(sensor, block.form, block.x, sensor.load(batch));
+    auto innovation = innovate<Path::careful>(block.form, model, model.value, first_bits(64));
+    innovation.checks.require(is_finite(model.value), Status::non_finite_sensor);
+    for (Eigen::Index j = 0; const auto& z : readings) {
+      const L nis = innovation.gain.nis(model.innovation(gather(z, batch)));
+      select(innovation.checks.passed() && is_finite(nis), nis, L{std::numeric_limits<Scalar>::infinity()})
+          .store(&table.coeffRef(static_cast<Eigen::Index>(batch.first), j++), std::popcount(batch.active.bits));
+    }
+    std::array<Status, L::width> statuses{};
+    tally.note(batch.active, innovation.checks, statuses);
+  });
+  const auto finite = [](const auto& z) { return is_finite(to_column<Scalar>(z)); };
+  const Status status = tally.result(sensor.status()).status();
+  return status != Status::ok || std::all_of(std::begin(readings), std::end(readings), finite)
+             ? status
+             : Status::non_finite_reading;
+}
+
+}  // namespace kalman::inline KALMAN_ABI::detail

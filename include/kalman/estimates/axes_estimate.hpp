@@ -1,0 +1,144 @@
+#pragma once
+
+#include <kalman/estimates/estimate.hpp>
+#include <kalman/policies/axes.hpp>
+
+namespace kalman::inline KALMAN_ABI {
+namespace detail {
+
+/// The entries of a square matrix that lie on one of `Axes` axes.
+template <int Axes, class Whole>
+struct AxisEntries {
+  const Whole& whole;
+  int axis;
+
+  KALMAN_INLINE auto coeff(int i, int j) const { return whole(axis + Axes * i, axis + Axes * j); }
+};
+
+template <int Axes, int Axis, class Whole>
+KALMAN_INLINE auto block_on_axis(const Whole& A) {
+  constexpr int order = Whole::rows / Axes;
+  constexpr Pattern<order> pattern{[](int i, int j) { return Whole::pattern(Axis + Axes * i, Axis + Axes * j); }};
+  return Patterned<order, order, pattern, AxisEntries<Axes, Whole>>{{A, Axis}};
+}
+
+/// Uncertainty stored as one small covariance for each axis. State i is on the axis i % `Axes`.
+template <int N, int Axes, class T>
+struct AxesForm {
+  static_assert(Axes >= 1 && N % Axes == 0, "kalman: wrong size: in AxesEstimate<N, Axes>, Axes must divide N");
+  static constexpr int size = N;
+  static constexpr int axes = Axes;
+  static constexpr int order = N / Axes;
+  using Scalar = T;
+  using Block = CovarianceForm<order, T, Symmetric<order, T>>;
+  template <class Other>
+  using On = AxesForm<N, Axes, Other>;
+
+  Block blocks[std::size_t{Axes}];
+
+  static AxesForm from_covariance(const Symmetric<N, T>& P, Checks<T>& checks) {
+    AxesForm form;
+    for_lower<N>([&](int i, int j) {
+      if (i % Axes == j % Axes) {
+        form.blocks[i % Axes].P(i / Axes, j / Axes) = P(i, j);
+      } else {
+        checks.require(magnitude(P(i, j)) <= rounding<N, T> * root(P(i, i)) * root(P(j, j)), Status::coupled_axes);
+      }
+    });
+    return form;
+  }
+
+  [[nodiscard]] KALMAN_INLINE Symmetric<N, T> covariance() const {
+    return Symmetric<N, T>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA {
+      return i % Axes == j % Axes ? blocks[i % Axes].P(i / Axes, j / Axes) : T{0};
+    });
+  }
+
+  [[nodiscard]] static constexpr Bits undetermined() { return 0; }
+
+  KALMAN_INLINE static void for_numbers(auto& a, auto& b, const auto& visit) {
+    loop<Axes>(0, Axes, [&](int k) KALMAN_INLINE_LAMBDA { Block::for_numbers(a.blocks[k], b.blocks[k], visit); });
+  }
+
+  void flush_denormals() {
+    for (Block& block : blocks) block.flush_denormals();
+  }
+
+  using NextBlock = NextCovariance<order, T, Symmetric<order, T>>;
+  struct Candidate {
+    NextBlock blocks[std::size_t{Axes}];
+  };
+
+  KALMAN_INLINE void commit(const Candidate& next) {
+    static_loop<Axes>([&](auto axis) KALMAN_INLINE_LAMBDA { blocks[axis].commit(next.blocks[axis]); });
+  }
+
+  [[nodiscard]] KALMAN_INLINE Candidate predicted(const auto& A, const auto& Q, auto& checks) const {
+    return from_each<Candidate, Axes>([&](auto axis) KALMAN_INLINE_LAMBDA {
+      auto next = blocks[axis].predicted(block_on_axis<Axes, axis>(A), block_on_axis<Axes, axis>(Q), checks);
+      return NextBlock{lower_triangle<order, T>(next.P), repacked<1>(next.floor), next.has_residue};
+    });
+  }
+
+  /// The rows are always sparse, since their types must tell their axis.
+  template <bool Sparse>
+  class ComponentUpdate {
+    struct PerAxis {
+      typename Block::template ComponentUpdate<true> at[std::size_t{Axes}];
+    };
+
+   public:
+    static constexpr int width = 1;
+
+    KALMAN_INLINE explicit ComponentUpdate(const AxesForm& prior)
+        : updates_(from_each<PerAxis, Axes>([&](auto axis) KALMAN_INLINE_LAMBDA {
+            return typename Block::template ComponentUpdate<true>{prior.blocks[axis]};
+          })) {}
+
+    template <Bits Nonzeros, Bits Ones>
+    KALMAN_INLINE auto take(const SparseRow<N, T, Nonzeros, Ones>& h, const T& r, auto& checks) {
+      constexpr int axis = std::countr_zero(Nonzeros) % Axes;
+      SparseRow<order, T, on_axis(Nonzeros, axis), on_axis(Ones, axis)> own{
+          Column<order, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return h[axis + Axes * i]; })};
+      auto gain = updates_.at[axis].take(own, r, checks);
+      const auto k = [&](int i) KALMAN_INLINE_LAMBDA { return i % Axes == axis ? gain.k[i / Axes] : T{0}; };
+      return ComponentGain<Column<N, T>, T>{Column<N, T>::generate(k), gain.s, gain.weight};
+    }
+
+    [[nodiscard]] KALMAN_INLINE Truth<T> precision_at_risk() const {
+      Truth<T> at_risk{};
+      static_loop<Axes>([&](auto axis) KALMAN_INLINE_LAMBDA { at_risk |= updates_.at[axis].precision_at_risk(); });
+      return at_risk;
+    }
+
+    [[nodiscard]] KALMAN_INLINE Candidate finish(auto& checks) const {
+      return from_each<Candidate, Axes>([&](auto axis)
+                                            KALMAN_INLINE_LAMBDA { return updates_.at[axis].finish(checks); });
+    }
+
+   private:
+    /// A set of states, as a set of those on one axis.
+    static consteval Bits on_axis(Bits states, int axis) {
+      Bits result = 0;
+      for (int i = 0; i < order; ++i) result |= has(states, axis + Axes * i) ? bit(i) : 0;
+      return result;
+    }
+
+    PerAxis updates_;
+  };
+};
+
+}  // namespace detail
+
+/// An estimate of N states on `Axes` independent axes, which stores and computes only each axis's part of P. Belief i
+/// is on the axis i % `Axes`, as in the stock models. The policies' patterns must show that they keep the axes apart.
+template <int N, int Axes, class Scalar = double, class Space = detail::Space<>>
+class AxesEstimate : public detail::BasicEstimate<detail::AxesForm<N, Axes, Scalar>, Space> {
+ public:
+  template <class OtherSpace>
+  using In = AxesEstimate<N, Axes, Scalar, OtherSpace>;
+
+  using detail::BasicEstimate<detail::AxesForm<N, Axes, Scalar>, Space>::BasicEstimate;
+};
+
+}  // namespace kalman::inline KALMAN_ABI

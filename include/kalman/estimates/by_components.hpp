@@ -1,0 +1,96 @@
+#pragma once
+
+/// The gain of a whole reading, found one component at a time. Each form of uncertainty supplies the update for a
+/// single component, in its class `ComponentUpdate`. S is never formed, which would lose R beside a large P.
+
+#include <kalman/equations.hpp>
+#include <kalman/linalg/covariance_checks.hpp>
+#include <kalman/policies/axes.hpp>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+/// What to do with an exact component that reads something already known exactly.
+enum class Redundant : std::uint8_t { refuse, skip };
+
+/// A sensor as M components with independent noise: with R = L D Lᵀ, their rows are L⁻¹ H and their variances are D.
+/// Components that are not `present` are cut off from the others first.
+template <int M, int N, class T, int Width = 1>
+struct IndependentComponents {
+  Columns<N, M, T, Width> h;
+  Symmetric<M, T> LD;
+
+  template <class Noise>
+  KALMAN_INLINE IndependentComponents(const auto& H, const Noise& R, Bits present, Checks<T>& checks) {
+    loop<M>(0, M, [&](int i) KALMAN_INLINE_LAMBDA {
+      h[i] = has(present, i) ? row_of<T, Width>(H, i) : Column<N, T, Width>{};
+    });
+    LD = Symmetric<M, T>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA {
+      return has(present, i) && has(present, j) ? (R.is_zero(i, j) ? T{0} : T{R(i, j)}) : T(i == j);
+    });
+    if constexpr (!is_diagonal(Noise::pattern)) {
+      Ldl<M, T> factors = check_definiteness(LD, faults_of_R, checks);
+      factors.solve_lower(h);
+      LD = factors.packed();
+    }
+  }
+};
+
+/// A gain, with the posterior's uncertainty that came with it.
+template <class Factors, class Candidate, class T>
+struct GainAndPosterior : Factors {
+  Candidate posterior;
+  Truth<T> precision_at_risk;
+};
+
+template <class Form, class Jacobian, class Noise, class T>
+KALMAN_INLINE auto gain_by_components(const Form& prior, const Jacobian& H, const Noise& R, Bits present,
+                                      Checks<T>& checks, Redundant redundant = Redundant::refuse) {
+  constexpr int N = Form::size;
+  constexpr int M = Jacobian::rows;
+  constexpr Pattern<M, N> pattern = decorrelated(Jacobian::pattern, Noise::pattern);
+  constexpr bool sparse = is_small_and_sparse<T>(pattern) || OnAxes<Form>;
+  using Update = typename Form::template ComponentUpdate<sparse>;
+  using Factors = Gain<N, M, T, Update::width, states_moved<Form>(pattern)>;
+
+  IndependentComponents<M, N, T, Update::width> components{H, R, present, checks};
+  Update update{prior};
+  Factors K;
+  const auto take = [&](int i, const auto& h) KALMAN_INLINE_LAMBDA {
+    const T r = components.LD(i, i);
+    bool used = has(present, i);
+    if constexpr (requires {
+                    requires std::floating_point<T>;
+                    update.is_redundant(h, r);
+                  }) {
+      used = used && !(redundant == Redundant::skip && update.is_redundant(h, r));
+    }
+    // The earlier components explain a share of this one's innovation, both through the state and through the noise.
+    loop<M, sparse ? M : 0>(
+        0, i, [&](int j) KALMAN_INLINE_LAMBDA { K.LD(i, j) = K.are_coupled(i, j) ? dot(h, K.G[j]) : T{0}; });
+    auto gain = used ? update.take(h, r, checks) : ComponentGain<Column<N, T, Update::width>, T>{{}, T{1}, T{0}};
+    K.G[i] = gain.k;
+    K.LD(i, i) = gain.s;
+    K.weights[i] = gain.weight;
+  };
+  if constexpr (sparse) {
+    static_loop<M>([&](auto i) KALMAN_INLINE_LAMBDA { take(i, sparse_row<pattern, i>(components.h[i])); });
+  } else {
+    for (int i = 0; i < M; ++i) take(i, components.h[i]);
+  }
+  if constexpr (!is_diagonal(Noise::pattern)) K.LD = unit_lower_product(components.LD, K.LD);
+  checks.require(is_finite(K.pivots()), Status::non_finite_sensor);
+  return GainAndPosterior<Factors, decltype(update.finish(checks)), T>{K, update.finish(checks),
+                                                                       update.precision_at_risk()};
+}
+
+/// Takes a form to its posterior after a reading, and returns the gain. Exact components that are redundant are left
+/// out.
+template <class Form, class T>
+auto condition(Form& form, const auto& H, const auto& R, Checks<T>& checks) {
+  check_entries(R, faults_of_R, checks);
+  auto K = gain_by_components(form, H, R, first_bits(64), checks, Redundant::skip);
+  form.commit(K.posterior);
+  return K;
+}
+
+}  // namespace kalman::inline KALMAN_ABI::detail

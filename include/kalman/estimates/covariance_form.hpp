@@ -1,0 +1,212 @@
+#pragma once
+
+#include <kalman/estimates/joseph.hpp>
+#include <kalman/linalg/checks.hpp>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+/// The short form of (1.13) is used while the terms of H P Hᵀ are less than this many times R. It loses as many bits as
+/// the logarithm of that ratio, 9 at the most.
+inline constexpr int short_form_limit = 512;
+
+/// A component's precision is at risk once the rounding of H P Hᵀ is more than one part in this many of its noise.
+inline constexpr int precision_margin = 100;
+
+/// Makes each state whose variance is at most its `floor` exactly known. Its covariances go too: left at the size of
+/// rounding, they would make the variance negative in a later step.
+template <int N, class T>
+KALMAN_NOINLINE void clear_residue(auto& P, const Column<N, T>& floor) {
+  for (int j = 0; j < N; ++j) {
+    const Truth<T> known = P(j, j) <= floor[j] + std::numeric_limits<Element<T>>::min();
+    if (!any(known)) continue;
+    for (int i = 0; i < N; ++i) P(i, j) = select(known, T{0}, P(i, j));
+  }
+}
+
+/// The next P, not yet stored: a `Symmetric`, or `Columns` whose upper triangle may be `Complete`.
+template <int N, class T, class Values, bool Complete = false>
+struct NextCovariance {
+  using Variances = decltype(variances_of(std::declval<Values>()));
+
+  Values P;
+  Variances floor;  ///< variances up to this are what rounding left of an exact 0
+  bool has_residue;
+
+  /// Refuses a variance that is not finite, or negative beyond the rounding of its `term_sizes()`. The covariances need
+  /// no test: they are made of the same terms, and are bounded by the variances.
+  KALMAN_INLINE void check(const auto& term_sizes, Status non_finite, Checks<T>& checks) {
+    // Below this, the terms have underflowed and rounding is no longer relative.
+    constexpr auto underflow = std::numeric_limits<Element<T>>::min();
+    Variances variances = variances_of(P);
+    if (!all(is_above(variances, underflow) && is_finite(variances))) [[unlikely]] {
+      checks.require(is_finite(variances), non_finite);
+      checks.require(minimum(repacked<1>(variances + floor) + term_sizes() * rounding<N, T>) >= T{-underflow},
+                     Status::negative_variance);
+      has_residue = true;
+    }
+  }
+};
+
+/// Uncertainty stored as the covariance P itself.
+///
+/// Like every form, it knows how to move on by A and Q, and how to take in a reading. Neither changes the form. Each
+/// gives a candidate, which the caller may commit.
+template <int N, class T, class Storage = SymmetricStorage<N, T>>
+struct CovarianceForm {
+  static constexpr int size = N;
+  using Scalar = T;
+  template <class Other>
+  using On = CovarianceForm<N, Other>;
+
+  static constexpr bool is_wide = std::same_as<Storage, WideSymmetric<N, T>>;
+
+  Storage P;
+
+  static CovarianceForm from_covariance(const Symmetric<N, T>& P, Checks<T>& /*checks*/) { return {P}; }
+  [[nodiscard]] KALMAN_INLINE Symmetric<N, T> covariance() const { return lower_triangle<N, T>(P); }
+
+  /// The states of which nothing is known. `covariance()` leaves out their infinite part.
+  [[nodiscard]] static constexpr Bits undetermined() { return 0; }
+
+  /// Shows `visit` each number of one form beside that of another, which may be made of lanes.
+  KALMAN_INLINE static void for_numbers(auto& a, auto& b, const auto& visit) {
+    for_lower<N>([&](int i, int j) KALMAN_INLINE_LAMBDA { visit(a.P(i, j), b.P(i, j)); });
+  }
+
+  void flush_denormals() { flush_lower<N>(P); }
+
+  template <class Values, bool Complete>
+  KALMAN_INLINE void commit(const NextCovariance<N, T, Values, Complete>& next) {
+    if constexpr (is_wide && std::same_as<Values, Columns<N, N, T>>) {
+      if constexpr (Complete) {
+        for_entries<Column<N, T, column_width<N, T>>::count, N>(
+            [&](int p, int j) KALMAN_INLINE_LAMBDA { P.whole[j].packs[p] = next.P[j].packs[p]; });
+      } else {
+        copy_lower(P.whole, next.P);
+      }
+      P.complete = Complete;
+    } else {
+      store_lower<N>(P, next.P);
+    }
+    if (next.has_residue) [[unlikely]] {
+      Column<N, T> floor;
+      store(floor, next.floor);
+      clear_residue(P, floor);
+    }
+  }
+
+  [[nodiscard]] KALMAN_INLINE auto predicted(const auto& A, const auto& Q, Checks<T>& checks) const {
+    using Values = decltype(project_covariance<T>(A, P, Q));
+    using Next = NextCovariance<N, T, Values, true>;
+    using Variances = typename Next::Variances;
+    Next next{project_covariance<T>(A, P, Q), Variances::zero(), unset()};
+    if constexpr (is_wide && std::same_as<Values, Columns<N, N, T>>) mirror<false>(next.P);
+
+    const auto sizes = [&]() KALMAN_INLINE_LAMBDA { return term_sizes(A, prior_variances()); };
+    if (!all(is_above(noise_variances<T>(Q), 0))) [[unlikely]] {
+      // With no noise to cover it, a variance that has cancelled to nothing would live on as its rounding error.
+      auto residue = sizes() * rounding<N, T>;
+      next.floor =
+          Variances::generate([&](int i) KALMAN_INLINE_LAMBDA { return select(T{Q(i, i)} > T{0}, T{0}, residue[i]); });
+      next.has_residue = !all(is_above(variances_of(next.P) - next.floor, 0));
+    }
+    next.check(sizes, Status::non_finite_process, checks);
+    return next;
+  }
+
+  /// R less a share of the terms of H P Hᵀ. Where this is definite, the short form is as good as Joseph's: it rules out
+  /// a prior far above R in any direction, cancellation within H P Hᵀ or S, and an R that is not definite itself.
+  template <class Noise>
+  [[nodiscard]] KALMAN_INLINE auto margin(const auto& H, const Noise& R) const {
+    constexpr int M = Noise::rows;
+    auto spare = diagonal_of<M, T>(R) - term_sizes(H, diagonal_of<N, T>(P)) * (T{1} / short_form_limit);
+    if constexpr (is_diagonal(Noise::pattern)) {
+      return spare;
+    } else {
+      return Symmetric<M, T>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA { return i == j ? spare[i] : R(i, j); });
+    }
+  }
+
+  /// The posterior by the short form.
+  [[nodiscard]] KALMAN_INLINE auto corrected(const auto& K, Checks<T>& checks) const {
+    using Next = NextCovariance<N, T, decltype(update_covariance(P, K))>;
+    Next next{update_covariance(P, K), Next::Variances::zero(), unset()};
+    next.check([&]() KALMAN_INLINE_LAMBDA { return prior_variances(); }, Status::non_finite_sensor, checks);
+    return next;
+  }
+
+  /// `false`, but not as a constant, for which GCC would first fill the whole of an aggregate with zeros.
+  KALMAN_INLINE static bool unset() { return false; }
+
+  /// For rare branches. They read them anew, so that the usual step need not hold them in registers.
+  [[nodiscard]] KALMAN_INLINE Column<N, T> prior_variances() const {
+    return Column<N, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return load(P(i, i)); });
+  }
+
+  /// A correction by the Joseph form, with rows that are either sparse or SIMD columns.
+  template <bool Sparse>
+  class ComponentUpdate {
+    using Working = std::conditional_t<Sparse, Symmetric<N, T>, Columns<N, N, T>>;
+
+   public:
+    static constexpr int width = Sparse ? 1 : column_width<N, T>;
+
+    KALMAN_INLINE explicit ComponentUpdate(const CovarianceForm& prior)
+        : prior_variances_(repacked<width>(diagonal_of<N, T>(prior.P))), P_(working_copy(prior.P)) {}
+
+    /// Takes in one component with row h and variance r.
+    KALMAN_INLINE auto take(const auto& h, const T& r, Checks<T>& checks) {
+      auto gain = joseph_update(P_, h, r);
+      const T scale = scale_of(h);
+      const Truth<T> resolved = precision_margin * epsilon<T> * scale <= r;
+      if (!all(resolved && gain.s > T{0})) [[unlikely]] {
+        const Truth<T> exact = r <= T{0};
+        const T residue = select(exact, rounding<N, T> * scale, T{0});
+        checks.require(is_finite(gain.s), Status::non_finite_sensor);
+        checks.require(!exact || gain.s > residue, Status::singular_innovation);
+        checks.require(gain.s > T{0}, Status::negative_variance);
+        // An exact reading is at risk if it repeats what was known, but for the rounding of an earlier, larger P.
+        at_risk_ |= (!exact && !resolved) || (exact && gain.s < 1000 * residue);
+        has_residue_ |= any(exact);
+        floor_ = floor_ + product(gain.k * (residue * cancellation_), gain.k);
+        cancellation_ = select(exact && scale > cancellation_ * gain.s, scale / gain.s, cancellation_);
+      }
+      return gain;
+    }
+
+    /// Whether the component is exact and tells what is already known exactly, as far as rounding shows.
+    [[nodiscard]] KALMAN_INLINE bool is_redundant(const auto& h, const T& r) const {
+      return dot(h, P_ * h) + r <= rounding<N, T> * scale_of(h);
+    }
+
+    [[nodiscard]] KALMAN_INLINE Truth<T> precision_at_risk() const { return at_risk_; }
+
+    [[nodiscard]] KALMAN_INLINE NextCovariance<N, T, Working> finish(Checks<T>& checks) const {
+      NextCovariance<N, T, Working> next{P_, floor_, has_residue_};
+      next.check([&]() KALMAN_INLINE_LAMBDA { return repacked<1>(prior_variances_); }, Status::non_finite_sensor,
+                 checks);
+      return next;
+    }
+
+   private:
+    KALMAN_INLINE static Working working_copy(const Storage& stored) {
+      if constexpr (Sparse) {
+        return load_lower<N, T>(stored);
+      } else {
+        return mirrored(stored);
+      }
+    }
+
+    /// Rounding changes hᵀ P h by about ε times this.
+    KALMAN_INLINE T scale_of(const auto& h) const { return dot(h, product(h, prior_variances_)); }
+
+    Column<N, T, width> prior_variances_;
+    Working P_;
+    Column<N, T, width> floor_{};
+    T cancellation_{1};  ///< the most by which an exact component so far has magnified rounding
+    Truth<T> at_risk_{};
+    bool has_residue_ = false;
+  };
+};
+
+}  // namespace kalman::inline KALMAN_ABI::detail

@@ -1,0 +1,153 @@
+#pragma once
+
+#include <kalman/core/arguments.hpp>
+#include <kalman/estimates/covariance_form.hpp>
+#include <kalman/linalg/covariance_checks.hpp>
+#include <kalman/policies/adapter.hpp>
+
+namespace kalman::inline KALMAN_ABI {
+namespace detail {
+
+/// What every estimate is made of: its mean x, and its covariance in some form.
+template <class Form, int Stored = Form::size>
+struct Moments {
+  Column<Stored, typename Form::Scalar> x;
+  Form form;
+  Status status;              ///< of the values that it was made from; no step accepts an estimate that is not ok
+  std::uint8_t predicts = 0;  ///< counts towards the next flush of denormals
+};
+
+/// A covariance that decays, and the state with it, would end as a denormal number that rounding keeps from reaching 0.
+/// So denormals are flushed after this many predicts: soon enough to go unnoticed, and rarely enough to cost nothing.
+inline constexpr int flush_period = 64;
+
+KALMAN_NOINLINE void flush_denormals(auto& estimate) {
+  for (auto& value : estimate.x.packs) flush_denormal(value);
+  estimate.form.flush_denormals();
+}
+
+/// The interface that estimates share, whichever way their `Form` stores the uncertainty.
+template <class FormType, class SpaceType>
+class BasicEstimate {
+ public:
+  using Form = FormType;
+  using Space = SpaceType;
+  using Scalar = typename Form::Scalar;
+  static constexpr int size = Form::size;
+  static constexpr int stored = size + Space::extra;
+  using StateVector = Vector<stored, Scalar>;
+  static_assert(size >= 1 && stored <= max_size, "kalman: too large: an estimate has 1 to 64 states");
+
+  explicit BasicEstimate(const Moments<Form, stored>& moments)
+      : moments_{Space::normalized(moments.x), moments.form, moments.status} {}
+
+  /// Tests that x is finite and that P is symmetric and positive semidefinite; see `status()`.
+  template <MatrixLike State, CovarianceLike Covariance>
+  BasicEstimate(const State& x, const Covariance& P, Space /*space*/ = {}) : BasicEstimate(checked(x, P)) {}
+
+  /// The same knowledge in this form. The other estimate must be determined.
+  template <class OtherForm>
+    requires(!std::same_as<OtherForm, Form> && OtherForm::size == size)
+  explicit BasicEstimate(const BasicEstimate<OtherForm, Space>& other)
+      : moments_{moments_of(other).x, {}, other.status()} {
+    Checks<Scalar> checks;
+    checks.require(other.status());
+    checks.require(other.determined(), Status::undetermined);
+    moments_.form = Form::from_covariance(moments_of(other).form.covariance(), checks);
+    moments_.status = checks.status();
+  }
+
+  /// The same values, with other components taken for angles.
+  template <Bits Angles>
+  BasicEstimate(const BasicEstimate<Form, detail::Space<Angles, Space::quaternions>>& other)
+      : BasicEstimate(moments_of(other)) {}
+
+  /// A state that is not yet determined is NaN.
+  [[nodiscard]] StateVector state() const {
+    StateVector x = to_vector(moments_.x);
+    for_undetermined([&](int i) { x(Space::place(i)) = std::numeric_limits<Scalar>::quiet_NaN(); });
+    return x;
+  }
+
+  /// A state that is not yet determined has an infinite variance, and no covariances.
+  [[nodiscard]] Matrix<size, size, Scalar> covariance() const {
+    Symmetric<size, Scalar> P = moments_.form.covariance();
+    for_undetermined([&](int i) {
+      for (int j = 0; j < size; ++j) P(i, j) = i == j ? std::numeric_limits<Scalar>::infinity() : 0;
+    });
+    return to_matrix(P);
+  }
+
+  /// Whether enough has been read to know the whole state, or its component i. Only an estimate that started from
+  /// no knowledge can say no.
+  [[nodiscard]] bool determined() const { return moments_.form.undetermined() == 0; }
+  [[nodiscard]] bool determined(int i) const { return i >= 0 && i < size && !has(moments_.form.undetermined(), i); }
+
+  /// False if it was made from invalid values.
+  explicit operator bool() const { return moments_.status == Status::ok; }
+  [[nodiscard]] Status status() const { return moments_.status; }
+  [[nodiscard]] const char* message() const { return kalman::message(moments_.status); }
+
+  KALMAN_INLINE friend Moments<Form, stored>& moments_of(BasicEstimate& estimate) { return estimate.moments_; }
+  KALMAN_INLINE friend const Moments<Form, stored>& moments_of(const BasicEstimate& estimate) {
+    return estimate.moments_;
+  }
+
+ private:
+  template <class State, class Covariance>
+  static Moments<Form, stored> checked(const State& state, const Covariance& covariance) {
+    const Column<stored, Scalar> x = to_column<Scalar>(matrix_argument<stored, 1, Scalar>(state));
+    const Matrix<size, size, Scalar> P = covariance_argument<size, Scalar>(covariance);
+    Checks<Scalar> checks;
+    checks.require(is_finite(x), Status::non_finite_estimate);
+    checks.require(Space::contains(x), Status::non_unit_quaternion);
+    checks.require(check_covariance<size>(P, faults_of_P));
+    const Form form = Form::from_covariance(lower_triangle<size, Scalar>(P), checks);
+    return {x, form, checks.status()};
+  }
+
+  KALMAN_INLINE void for_undetermined(const auto& body) const {
+    for (Bits rest = moments_.form.undetermined(); rest != 0; rest &= rest - 1) body(std::countr_zero(rest));
+  }
+
+  Moments<Form, stored> moments_;
+};
+
+/// The size of P to deduce from the state vector.
+template <class State, class Space>
+inline constexpr int size_for = usable(rows_of<State> - Space::extra);
+
+}  // namespace detail
+
+/// Any of the library's estimate types.
+template <class T>
+concept AnyEstimate = std::derived_from<T, detail::BasicEstimate<typename T::Form, typename T::Space>>;
+
+/// A state x and its N×N covariance P. A filter adds its process's angles to `Space`. Each quaternion in the space
+/// takes four numbers in x and three rows in P.
+template <int N, class Scalar = double, class Space = detail::Space<>>
+class Estimate : public detail::BasicEstimate<detail::CovarianceForm<N, Scalar>, Space> {
+ public:
+  template <class OtherSpace>
+  using In = Estimate<N, Scalar, OtherSpace>;
+
+  using detail::BasicEstimate<detail::CovarianceForm<N, Scalar>, Space>::BasicEstimate;
+};
+
+template <MatrixLike State, CovarianceLike Covariance, class Space = detail::Space<>>
+Estimate(State, Covariance, Space = {}) -> Estimate<detail::size_for<State, Space>, detail::ScalarOf<State>, Space>;
+template <AnyEstimate Other>
+Estimate(Other) -> Estimate<Other::size, typename Other::Scalar, typename Other::Space>;
+
+namespace detail {
+
+/// The plain estimate of the same size and space.
+template <class Belief>
+using PlainOf = Estimate<Belief::size, typename Belief::Scalar, typename Belief::Space>;
+
+/// The estimate with a process's angles added to its space.
+template <class Belief, class Process>
+using EstimateIn = typename Belief::template In<typename Belief::Space::template With<angles_of<Process>()>>;
+
+}  // namespace detail
+}  // namespace kalman::inline KALMAN_ABI

@@ -1,0 +1,115 @@
+#pragma once
+
+/// `predict` and `correct` on a lone estimate: they check their arguments, adapt the policy and take the step.
+
+#include <kalman/estimates/estimate.hpp>
+#include <kalman/filters/iterated.hpp>
+#include <kalman/filters/step.hpp>
+#include <kalman/methods/method_checks.hpp>
+#include <kalman/policies/validate.hpp>
+
+namespace kalman::inline KALMAN_ABI {
+namespace detail {
+
+struct Extended;  // for nonlinear policies, include <kalman/kalman.hpp>
+template <int N, class T>
+class Unscented;
+
+template <class Sensor, class Belief>
+inline constexpr bool is_linear_in = decltype(adapt_sensor<Belief>(std::declval<const Sensor&>()))::linear;
+
+/// The method of the free functions.
+template <class Belief, bool IsLinear, class... Arguments>
+KALMAN_INLINE auto method_from(const Arguments&... arguments) {
+  if constexpr (Given<SigmaPoints, Arguments...>) {
+    return Unscented<Belief::size, typename Belief::Scalar>{find_option<SigmaPoints>(arguments...)};
+  } else {
+    return std::conditional_t < IsLinear && !Given<Iterated, Arguments...>, Linear, Extended > {};
+  }
+}
+
+/// `known` is the result of earlier checks, which overrules the step.
+template <bool Validated = false, class Belief, class Process, class Method, class... Arguments>
+KALMAN_INLINE Status checked_predict(Belief& estimate, const Process& process, const Method& method, Status known,
+                                     const Arguments&... arguments) {
+  using Scalar = typename Belief::Scalar;
+  if constexpr (!check_process_for<Process, Belief, Method>()) {
+    return known;
+  } else if constexpr (!check_predict_arguments<Process, typename Belief::StateVector, Arguments...>()) {
+    return known;
+  } else {
+    auto& moments = moments_of(estimate);
+    auto inputs = inputs_from<Scalar>(NoInputs{}, arguments...);
+    Checks<Scalar> checks{known};
+    checks.require(moments.status);
+    checks.require(check_inputs(inputs));
+    if (!checks.passed()) return checks.status();
+
+    checks = predict_step(moments, trusted<Validated>(adapt_process<typename Belief::Space>(process, inputs)), method,
+                          Checks<Scalar>{});
+    if (checks.passed() && ++moments.predicts % flush_period == 0) [[unlikely]]
+      flush_denormals(moments);
+    return checks.status();
+  }
+}
+
+template <bool Validated = false, class Belief, class Sensor, class Method, class Z, class... Options>
+KALMAN_INLINE Correction<size_of_reading<Sensor, Belief>, typename Belief::Scalar> checked_correct(
+    Belief& estimate, const Sensor& sensor, const Method& method, Status known, const Z& z, const Options&... options) {
+  using Scalar = typename Belief::Scalar;
+  constexpr int M = size_of_reading<Sensor, Belief>;
+  static_assert(!Given<Iterated, Options...> || std::same_as<Method, Extended>,
+                "kalman: Iterated is an option of ExtendedKalmanFilter alone");
+  if constexpr (!check_sensor_for<Sensor, Belief, Method>()) {
+    return {known, {}};
+  } else if constexpr (!check_correct_arguments<Z, M, Scalar, Options...>()) {
+    return {known, {}};
+  } else {
+    auto& moments = moments_of(estimate);
+    const Bits present = present_among<M>(options...);
+    Reading<M, Scalar, decltype(find_option<Gate>(options...))> reading{only(present, to_column<Scalar>(z)), present,
+                                                                        find_option<Gate>(options...)};
+    Checks<Scalar> checks{known};
+    checks.require(moments.status);
+    checks.require(is_finite(reading.z), Status::non_finite_reading);
+    checks.require(check_options(options...));
+    if (!checks.passed() || present == 0) return Correction<M, Scalar>{checks.status()};
+
+    auto&& chosen = [&]() KALMAN_INLINE_LAMBDA -> decltype(auto) {
+      if constexpr (Given<Iterated, Options...>) {
+        return Iteration<Method, M, Scalar>{reading.z, present, find_option<Iterated>(options...)};
+      } else {
+        return (method);
+      }
+    }();
+    auto step = correct_step(moments, trusted<Validated>(adapt_sensor<Belief>(sensor, present)), chosen, reading,
+                             Checks<Scalar>{});
+    return {step.checks.status(), step.statistics};
+  }
+}
+
+}  // namespace detail
+
+// Both steps linearize a nonlinear policy as the extended filter does, unless their last argument is a `SigmaPoints`.
+
+/// Moves the estimate one step ahead. After the process come `dt`, then u, as it needs them.
+template <AnyEstimate Belief, class Process, class... Arguments>
+Outcome predict(Belief& estimate, const Process& process, const Arguments&... arguments) {
+  return detail::checked_predict(estimate, process,
+                                 detail::method_from<Belief, !detail::NonlinearProcess<Process>>(arguments...),
+                                 detail::own_check(process), arguments...);
+}
+
+/// Takes in the reading z. A `Mask`, a `Gate` and `Iterated` may follow it.
+template <AnyEstimate Belief, class Sensor,
+          class Reading = Vector<detail::size_of_reading<Sensor, Belief>, typename Belief::Scalar>, class... Options>
+Correction<detail::size_of_reading<Sensor, Belief>, typename Belief::Scalar> correct(Belief& estimate,
+                                                                                     const Sensor& sensor,
+                                                                                     const Reading& z,
+                                                                                     const Options&... options) {
+  return detail::checked_correct(estimate, sensor,
+                                 detail::method_from<Belief, detail::is_linear_in<Sensor, Belief>>(options...),
+                                 detail::own_check(sensor), z, options...);
+}
+
+}  // namespace kalman::inline KALMAN_ABI

@@ -1,0 +1,146 @@
+#pragma once
+
+/// The stages of a step after the first, which is the method's. Each returns a value that carries the checks so far,
+/// and only `commit` changes the estimate.
+
+#include <kalman/estimates/by_components.hpp>
+#include <kalman/estimates/covariance_form.hpp>
+#include <kalman/methods/linear.hpp>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+/// The two ways to (1.13): the short form on a whole reading, or the form's own update, one component at a time.
+enum class Path : std::uint8_t { short_form, careful };
+
+/// Whether the short form may be worth taking. For a sensor that reads single states, the careful path costs no more,
+/// unless P is worked on in whole columns. A bank never takes it, so that no track's rounding depends on its
+/// neighbours.
+template <class Form, class Linearized>
+consteval bool has_short_form() {
+  using T = typename Form::Scalar;
+  using Jacobian = std::remove_cvref_t<decltype(Linearized::jacobian)>;
+  using Noise = std::remove_cvref_t<decltype(Linearized::noise)>;
+  if constexpr (std::floating_point<T> && requires(Form form, Jacobian H, Noise R) { form.margin(H, R); }) {
+    constexpr auto rows = decorrelated(Jacobian::pattern, Noise::pattern);
+    return !works_on_triangle<T>(rows) || !reads_single_states(rows);
+  }
+  return false;
+}
+
+template <class Factors, int M, class T>
+struct Innovation {
+  Factors gain;  ///< K and S
+  Checks<T> checks;
+  Column<M, T> y;
+  T nis;
+};
+
+/// K and S, for the components that are `present`.
+template <Path Way, class Form, class T>
+KALMAN_INLINE decltype(auto) find_gain(const Form& form, const auto& model, [[maybe_unused]] Bits present,
+                                       Checks<T>& checks) {
+  if constexpr (Way == Path::short_form) {
+    return kalman_gain<T>(form.P, model.jacobian, model.noise, form.margin(model.jacobian, model.noise));
+  } else if constexpr (requires { form.constant_gain(); }) {
+    return form.constant_gain();
+  } else {
+    return gain_by_components(form, model.jacobian, model.noise, present, checks);
+  }
+}
+
+/// Compares the reading z with what was expected, and finds the gain.
+template <Path Way, int M, class T>
+KALMAN_INLINE auto innovate(const auto& form, const auto& model, const Column<M, T>& z, Bits present) {
+  Checks<T> checks = model.checks;
+  Column<M, T> y = only(present, model.innovation(z));
+  Innovation<decltype(find_gain<Way>(form, model, present, checks)), M, T> innovation{
+      find_gain<Way>(form, model, present, checks), checks, y, y[0]};
+  innovation.nis = innovation.gain.nis(y);
+  return innovation;
+}
+
+/// Decides whether the reading counts. `gate` is `Absent` if there is none.
+template <class Gate, class Factors, int M, class T>
+KALMAN_INLINE Checks<T> judge(const Innovation<Factors, M, T>& innovation, [[maybe_unused]] const Gate& gate,
+                              [[maybe_unused]] int components) {
+  Checks<T> checks = innovation.checks;
+  if constexpr (std::same_as<Gate, Absent>) {
+    checks.require(is_finite(innovation.nis), Status::non_finite_sensor);
+  } else {
+    // A NIS that has merely overflowed is for the gate to reject.
+    checks.require(is_finite(innovation.y), Status::non_finite_sensor);
+    checks.require(gate.accepts(innovation.nis, components), Status::rejected);
+  }
+  return checks;
+}
+
+/// The next estimate, not yet stored.
+template <class State, class Candidate, class T>
+struct Next {
+  State x;
+  Candidate form;
+  Checks<T> checks;
+};
+
+/// The next x is checked and stored in SIMD registers if the next P is.
+template <class Candidate>
+inline constexpr int width_of = 1;
+template <int N, class T, int Width, bool Complete>
+inline constexpr int width_of<NextCovariance<N, T, Columns<N, N, T, Width>, Complete>> = Width;
+
+/// (1.9) and (1.10), of which the linearization already holds the first.
+template <class Linearized, class Form>
+KALMAN_INLINE auto project(const Form& form, const Linearized& model) {
+  auto checks = model.checks;
+  using Candidate = decltype(form.predicted(model.jacobian, model.noise, checks));
+  auto x = repacked<width_of<Candidate>>(Linearized::Output::normalized(model.value));
+  Next<decltype(x), Candidate, typename Form::Scalar> next{x, form.predicted(model.jacobian, model.noise, checks),
+                                                           checks};
+  next.checks.require(is_finite(next.x), Status::non_finite_process);
+  return next;
+}
+
+/// The posterior's uncertainty. The careful path has already found it, along with the gain.
+template <class T>
+KALMAN_INLINE decltype(auto) posterior(const auto& form, const auto& K, [[maybe_unused]] Checks<T>& checks) {
+  if constexpr (requires { K.posterior; }) {
+    return (K.posterior);
+  } else {
+    return form.corrected(K, checks);
+  }
+}
+
+/// (1.12) and (1.13)
+template <class Space, class T>
+KALMAN_INLINE auto update(const auto& estimate, const auto& innovation, Checks<T> checks) {
+  const auto& K = innovation.gain;
+  auto x = update_state<Space>(estimate.x, K, innovation.y);
+  Next<decltype(x), decltype(posterior(estimate.form, K, checks)), T> next{x, posterior(estimate.form, K, checks),
+                                                                           checks};
+  next.checks.require(is_finite(next.x), Status::non_finite_sensor);
+  return next;
+}
+
+/// Sets some lanes of an estimate to x and this form.
+template <int N, class L>
+KALMAN_INLINE void copy_lanes(auto& estimate, const Column<N, L>& x, const auto& form, Truth<L> lanes) {
+  const auto copy = [&](L& place, const L& value) KALMAN_INLINE_LAMBDA { place = select(lanes, value, place); };
+  loop<N>(0, N, [&](int i) KALMAN_INLINE_LAMBDA { copy(estimate.x[i], x[i]); });
+  form.for_numbers(estimate.form, form, copy);
+}
+
+/// Stores the next estimate if it has passed all checks. Otherwise the estimate, or that lane of it, keeps every bit.
+template <class State, class Candidate, class T>
+KALMAN_INLINE Checks<T> commit(auto& estimate, const Next<State, Candidate, T>& next) {
+  if (all(next.checks.passed())) [[likely]] {
+    store(estimate.x, next.x);
+    estimate.form.commit(next.form);
+  } else if constexpr (!std::floating_point<T>) {
+    decltype(estimate.form) form;
+    form.commit(next.form);
+    copy_lanes(estimate, next.x, form, next.checks.passed());
+  }
+  return next.checks;
+}
+
+}  // namespace kalman::inline KALMAN_ABI::detail

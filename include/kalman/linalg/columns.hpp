@@ -1,0 +1,173 @@
+#pragma once
+
+/// Dense matrices in SIMD registers, and the one product that all dense work is made of.
+
+#include <kalman/linalg/patterned.hpp>
+#include <kalman/linalg/symmetric.hpp>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+/// A matrix as columns that are padded to whole registers.
+template <int Rows, int Cols, class T, int Width = column_width<Rows, T>>
+struct Columns {
+  Column<Rows, T, Width> columns[std::size_t{Cols}];
+
+  /// Column j is `column(j)`.
+  KALMAN_INLINE static Columns generate(const auto& column) {
+    Columns result;
+    loop<Cols>(0, Cols, [&](int j) KALMAN_INLINE_LAMBDA { result[j] = column(j); });
+    return result;
+  }
+
+  KALMAN_INLINE auto& operator[](int j) { return columns[j]; }
+  KALMAN_INLINE const auto& operator[](int j) const { return columns[j]; }
+  KALMAN_INLINE T operator()(int i, int j) const { return columns[j][i]; }
+};
+
+/// The columns of a model's matrix. They are loaded whole, unless the compiler is likely to know most entries.
+template <class T, class Values>
+KALMAN_INLINE Columns<Values::rows, Values::cols, T> columns_of(const Values& A) {
+  using Wide = Column<Values::rows, T, column_width<Values::rows, T>>;
+  return Columns<Values::rows, Values::cols, T>::generate([&](int j) KALMAN_INLINE_LAMBDA {
+    if constexpr (column_width<Values::rows, T> > 1 && !is_small_and_sparse<T>(Values::pattern) &&
+                  requires { requires !std::remove_cvref_t<decltype(A.values)>::IsRowMajor; }) {
+      return Wide::load(A.values.data() + j * Values::rows, j * Values::rows, (Values::cols - 1 - j) * Values::rows);
+    } else {
+      return Wide::generate([&](int i) KALMAN_INLINE_LAMBDA { return A.is_zero(i, j) ? T{0} : T{A(i, j)}; });
+    }
+  });
+}
+
+/// The diagonal, padded with ones.
+template <int N, class T, int Width>
+KALMAN_INLINE Column<N, T, Width> variances_of(const Columns<N, N, T, Width>& P) {
+  using Wide = Column<N, T, Width>;
+  if constexpr (Width == 1 || N > max_unrolled) {
+    Wide result = Wide::generate([&](int i) KALMAN_INLINE_LAMBDA { return P(i, i); });
+    if constexpr (Width > 1)
+      result.packs[Wide::count - 1] = first_lanes(N - (Wide::count - 1) * Width, result.packs[Wide::count - 1], T{1});
+    return result;
+  } else {
+    Wide result;
+    loop<N>(0, N, [&](int step) KALMAN_INLINE_LAMBDA {
+      const int j = N - 1 - step;
+      const int lane = j % Width;
+      auto& pack = result.packs[j / Width];
+      if constexpr (sizeof(pack) == 64) {
+        // AVX-512 takes three instructions for a blend, and one for a product with a unit vector.
+        if (step == 0 || lane == Width - 1) pack = first_lanes(lane + 1, -T{0}, Lanes<T, Width>{1});
+        pack +=
+            P[j].packs[j / Width] * Lanes<T, Width>::generate([&](int i) KALMAN_INLINE_LAMBDA { return T(i == lane); });
+      } else {
+        pack = first_lanes(lane + 1, P[j].packs[j / Width], step == 0 || lane == Width - 1 ? T{1} : pack);
+      }
+    });
+    return result;
+  }
+}
+
+/// The diagonal of a model's noise, in SIMD registers if a step loads its columns anyway.
+template <class T, class Values>
+KALMAN_INLINE auto noise_variances(const Values& C) {
+  if constexpr (is_sparse<T>(Values::pattern) || Values::rows > max_unrolled || column_width<Values::rows, T> < 4) {
+    return diagonal_of<Values::rows, T>(C);
+  } else {
+    return variances_of(columns_of<T>(C));
+  }
+}
+
+/// Stands for a matrix of zeros at the start of a sum.
+struct Zeros {};
+
+/// The largest share when `total` things are dealt evenly into as few groups of at most `most` as will do.
+consteval int even_share(int total, int most) {
+  const int groups = (total + most - 1) / most;
+  return (total + groups - 1) / groups;
+}
+
+/// Whether a product of these sizes is unrolled whole. A longer one would no longer fit the processor's cache of
+/// decoded instructions.
+template <int Rows, int Inner, int Cols, class T>
+inline constexpr bool is_unrolled_product = Inner <= max_unrolled && Cols <= max_unrolled &&
+                                            Column<Rows, T, column_width<Rows, T>>::count * Inner * Cols <= 256;
+
+/// How `multiply_add` combines its terms. A product that is `symmetric` leaves out registers above the diagonal.
+struct Sum {
+  bool subtract = false;
+  bool symmetric = false;
+};
+
+/// start + left right. `right(k, j)` is an entry of a matrix with `Cols` columns.
+///
+/// The result is summed in tiles that fit in registers. Where the sizes do not divide, the last tile overlaps the one
+/// before it.
+template <int Cols, Sum How = Sum{}, class Start, int Rows, int Inner, class T, int Width>
+KALMAN_INLINE Columns<Rows, Cols, T, Width> multiply_add(const Start& start, const Columns<Rows, Inner, T, Width>& left,
+                                                         const auto& right) {
+  using Pack = typename Column<Rows, T, Width>::Pack;
+  constexpr bool unrolled = is_unrolled_product<Rows, Inner, Cols, T>;
+  constexpr int packs = Column<Rows, T, Width>::count;
+  constexpr int registers = KALMAN_REGISTER_BYTES == 64 ? 16 : 12;  // the others hold the factors
+  constexpr int height = even_share(packs, Cols == 1 || unrolled ? 8 : 4);
+  constexpr int breadth = unrolled ? 1 : even_share(Cols, registers / height);
+  constexpr int across = (Cols + breadth - 1) / breadth;
+  constexpr int tiles = (packs + height - 1) / height * across;
+  // A small product would wait for its own sums, so its even and odd terms are summed apart.
+  constexpr int chains = unrolled && packs * Cols <= 3 && Inner >= 4 ? 2 : 1;
+
+  Columns<Rows, Cols, T, Width> result;
+  loop<tiles, unrolled ? max_unrolled : 0>(0, tiles, [&](int tile) KALMAN_INLINE_LAMBDA {
+    const int top = std::min(tile / across * height, packs - height);
+    const int first = std::min(tile % across * breadth, Cols - breadth);
+    if (How.symmetric && (top + height) * Width <= first) return;
+    Pack sums[std::size_t{chains}][std::size_t{breadth}][std::size_t{height}];
+    for_entries<height, breadth>([&](int p, int j) KALMAN_INLINE_LAMBDA {
+      sums[0][j][p] = sums[chains - 1][j][p] = Pack(-Element<T>{0});
+      if constexpr (!std::same_as<Start, Zeros>) sums[0][j][p] = start[first + j].packs[top + p];
+    });
+    loop<Inner, unrolled ? max_unrolled : 0>(0, Inner, [&](int k) KALMAN_INLINE_LAMBDA {
+      KALMAN_UNROLL
+      for (int j = 0; j < breadth; ++j) {
+        const Pack factor = right(k, first + j);
+        KALMAN_UNROLL
+        for (int p = 0; p < height; ++p) {
+          if constexpr (How.subtract) {
+            sums[k % chains][j][p] -= left[k].packs[top + p] * factor;
+          } else {
+            sums[k % chains][j][p] += left[k].packs[top + p] * factor;
+          }
+        }
+      }
+    });
+    for_entries<height, breadth>([&](int p, int j) KALMAN_INLINE_LAMBDA {
+      if constexpr (chains == 2) sums[0][j][p] += sums[1][j][p];
+      if (!(unrolled && How.symmetric && (top + p + 1) * Width <= first))
+        result[first + j].packs[top + p] = sums[0][j][p];
+    });
+  });
+  return result;
+}
+
+/// Copies the registers that hold the lower triangle.
+template <int N, class T, int Width>
+KALMAN_INLINE void copy_lower(Columns<N, N, T, Width>& to, const Columns<N, N, T, Width>& from) {
+  for_entries<Column<N, T, Width>::count, N>([&](int p, int j) KALMAN_INLINE_LAMBDA {
+    if ((p + 1) * Width > j) to[j].packs[p] = from[j].packs[p];
+  });
+}
+
+/// A x
+template <int Rows, int Cols, class T, int Width, int Other>
+KALMAN_INLINE Column<Rows, T, Width> operator*(const Columns<Rows, Cols, T, Width>& A,
+                                               const Column<Cols, T, Other>& x) {
+  return multiply_add<1>(Zeros{}, A, [&](int k, int) KALMAN_INLINE_LAMBDA { return x[k]; })[0];
+}
+
+/// Subtracts a bᵀ.
+template <int N, class T, int Width>
+KALMAN_INLINE void subtract_outer(Columns<N, N, T, Width>& P, const Column<N, T, Width>& a,
+                                  const Column<N, T, Width>& b) {
+  loop<N, 8>(0, N, [&](int j) KALMAN_INLINE_LAMBDA { P[j] = P[j] - a * b[j]; });
+}
+
+}  // namespace kalman::inline KALMAN_ABI::detail

@@ -1,0 +1,164 @@
+#pragma once
+
+/// The products that the equations name. Each chooses from the pattern of the model's matrix whether to skip zeros,
+/// and whether to work on single numbers or on SIMD columns. P is a `Symmetric` or a `WideSymmetric`.
+
+#include <kalman/linalg/sparse.hpp>
+#include <kalman/linalg/wide_symmetric.hpp>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+/// Whether work on P goes number by number through its lower triangle. Whole columns do twice the arithmetic, which
+/// pays for a sparse model only in wide registers that are well filled.
+template <class T, int Rows, int Cols>
+consteval bool works_on_triangle(const Pattern<Rows, Cols>& pattern) {
+  constexpr int width = column_width<Cols, T>;
+  return is_small_and_sparse<T>(pattern) && (width < 4 || Cols < (width < 8 ? 8 : 6));
+}
+
+/// A x
+template <int Rows, int Cols, Pattern<Rows, Cols> Known, class Values, class T, int Width>
+KALMAN_INLINE Column<Rows, T> operator*(const Patterned<Rows, Cols, Known, Values>& A,
+                                        const Column<Cols, T, Width>& x) {
+  Column<Rows, T> result;
+  if constexpr (is_sparse<T>(Known)) {
+    combine_by_rows<T>(result, A, x);
+  } else {
+    result = repacked<1>(columns_of<T>(A) * x);
+  }
+  return result;
+}
+
+/// Σₖ Aᵢₖ² Pₖₖ for each row i. Rounding changes that row's variance in A P Aᵀ by about ε times this.
+template <class Values, class T>
+KALMAN_INLINE Column<Values::rows, T> term_sizes(const Values& A, const Column<Values::cols, T>& variances) {
+  if constexpr (is_sparse<T>(Values::pattern)) {
+    struct Squares {
+      const Values& A;
+      KALMAN_INLINE T coeff(int i, int k) const { return A(i, k) * A(i, k); }
+    };
+    return Patterned<Values::rows, Values::cols, Values::pattern, Squares>{{A}} * variances;
+  } else {
+    auto squares = columns_of<T>(A);
+    loop<Values::cols>(0, Values::cols,
+                       [&](int k) KALMAN_INLINE_LAMBDA { squares[k] = product(squares[k], squares[k]); });
+    return repacked<1>(squares * variances);
+  }
+}
+
+/// B Aᵀ, for the columns of B. These are sums of whole columns, so B may be any `Columns`, or a `Symmetric`.
+template <int Rows, class T, int Width, class Values>
+KALMAN_INLINE Columns<Rows, Values::rows, T, Width> sparse_times_transposed(const auto& B, const Values& A) {
+  Columns<Rows, Values::rows, T, Width> result;
+  combine_by_rows<T>(result, A, B);
+  return result;
+}
+
+/// P Hᵀ
+template <class T, class Values>
+KALMAN_INLINE auto times_transposed(const auto& P, const Values& H) {
+  constexpr int N = Values::cols;
+  if constexpr (works_on_triangle<T>(Values::pattern)) {
+    return sparse_times_transposed<N, T, 1>(load_lower<N, T>(P), H);
+  } else {
+    Columns<N, N, T> spare;
+    if constexpr (is_sparse<T>(Values::pattern)) {
+      return sparse_times_transposed<N, T, column_width<N, T>>(both_triangles(P, spare), H);
+    } else {
+      return multiply_add<Values::rows>(Zeros{}, both_triangles(P, spare),
+                                        [&](int k, int j) KALMAN_INLINE_LAMBDA { return H(j, k); });
+    }
+  }
+}
+
+/// H C + R, where C = P Hᵀ makes it symmetric.
+template <class Values, int N, int M, class T, int Width>
+KALMAN_INLINE Symmetric<M, T> symmetric_product(const Values& H, Columns<N, M, T, Width>& C, const auto& R) {
+  if constexpr (is_sparse<T>(Values::pattern)) {
+    auto HC = Columns<M, M, T, 1>::generate([&](int j) KALMAN_INLINE_LAMBDA { return H * C[j]; });
+    return lower_triangle<M, T>(HC) + R;
+  } else {
+    keep_in_memory(C);
+    auto S = multiply_add<M, Sum{.symmetric = true}>(columns_of<T>(R), columns_of<T>(H),
+                                                     [&](int k, int j) KALMAN_INLINE_LAMBDA { return C[j].at(k); });
+    if constexpr (column_width<M, T> > 2) keep_in_memory(S);
+    return lower_triangle<M, T>(S);
+  }
+}
+
+/// P + Q, for a symmetric Q.
+template <int N, Pattern<N, N> Known, class Values, class T>
+KALMAN_INLINE Symmetric<N, T> operator+(const Symmetric<N, T>& P, const Patterned<N, N, Known, Values>& Q) {
+  return Symmetric<N, T>::generate([&](int i, int j)
+                                       KALMAN_INLINE_LAMBDA { return Q.is_zero(i, j) ? P(i, j) : P(i, j) + Q(i, j); });
+}
+
+/// A P, in columns. It reads only the lower triangle of P.
+template <class T, class Values>
+KALMAN_INLINE Columns<Values::rows, Values::cols, T> times_symmetric(const Values& A, const auto& P) {
+  constexpr int N = Values::cols;
+  if constexpr (is_unrolled_product<Values::rows, N, N, T>) {
+    return multiply_add<N>(Zeros{}, columns_of<T>(A), P);
+  } else if constexpr (is_sparse<T>(Values::pattern)) {
+    auto PAt = sparse_times_transposed<N, T, column_width<N, T>>(mirrored(P), A);
+    return Columns<Values::rows, N, T>::generate([&](int j) KALMAN_INLINE_LAMBDA {
+      return Column<Values::rows, T, column_width<Values::rows, T>>::generate(
+          [&](int i) KALMAN_INLINE_LAMBDA { return PAt(j, i); });
+    });
+  } else {
+    auto whole = mirrored(P);
+    return multiply_add<N>(Zeros{}, columns_of<T>(A),
+                           [&](int k, int j) KALMAN_INLINE_LAMBDA { return whole[j].at(k); });
+  }
+}
+
+/// A P Aᵀ + Q, as a `Symmetric` or as the lower triangle of `Columns`.
+template <class T, class Values>
+KALMAN_INLINE auto congruence_plus(const Values& A, const auto& P, const auto& Q) {
+  constexpr int Rows = Values::rows;
+  if constexpr (works_on_triangle<T>(Values::pattern)) {
+    Symmetric<Values::cols, T> lower = load_lower<Values::cols, T>(P);
+    auto PAt = sparse_times_transposed<Values::cols, T, 1>(lower, A);
+    auto APAt = Columns<Rows, Rows, T, 1>::generate([&](int j) KALMAN_INLINE_LAMBDA { return A * PAt[j]; });
+    return lower_triangle<Rows, T>(APAt) + Q;
+  } else if constexpr (is_sparse<T>(Values::pattern)) {
+    auto APAt = sparse_times_transposed<Rows, T, column_width<Rows, T>>(times_symmetric<T>(A, P), A);
+    auto noise = columns_of<T>(Q);
+    return Columns<Rows, Rows, T>::generate([&](int j) KALMAN_INLINE_LAMBDA { return APAt[j] + noise[j]; });
+  } else {
+    return multiply_add<Rows, Sum{.symmetric = true}>(columns_of<T>(Q), times_symmetric<T>(A, P),
+                                                      [&](int k, int j) KALMAN_INLINE_LAMBDA { return A(j, k); });
+  }
+}
+
+/// A P Aᵀ
+template <class Values, int N, class T>
+KALMAN_INLINE Symmetric<Values::rows, T> congruence(const Values& A, const Symmetric<N, T>& P) {
+  struct Nothing {
+    KALMAN_INLINE static T coeff(int /*i*/, int /*j*/) { return T{0}; }
+  };
+  constexpr Pattern<Values::rows> empty{[](int, int) { return Entry::zero; }};
+  return lower_triangle<Values::rows, T>(
+      congruence_plus<T>(A, P, Patterned<Values::rows, Values::rows, empty, Nothing>{}));
+}
+
+/// P − a bᵀ, for an a and a b of M columns that make it symmetric.
+template <int N, int M, class T, int Width>
+KALMAN_INLINE auto minus_product(const auto& P, const Columns<N, M, T, Width>& a, const Columns<N, M, T, Width>& b) {
+  if constexpr (Width == 1) {
+    Symmetric<N, T> result = load_lower<N, T>(P);
+    loop<M>(0, M, [&](int m) KALMAN_INLINE_LAMBDA { result.subtract_outer(a[m], b[m]); });
+    return result;
+  } else {
+    auto stored = Columns<N, M, T, Width>::generate([&](int m) KALMAN_INLINE_LAMBDA { return b[m]; });
+    keep_in_memory(stored);
+    const auto transposed = [&](int m, int j) KALMAN_INLINE_LAMBDA { return stored[m].at(j); };
+    if constexpr (requires { P.whole; }) {
+      return multiply_add<N, Sum{.subtract = true, .symmetric = true}>(P.whole, a, transposed);
+    } else {
+      return multiply_add<N, Sum{.subtract = true, .symmetric = true}>(mirrored(P), a, transposed);
+    }
+  }
+}
+
+}  // namespace kalman::inline KALMAN_ABI::detail

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <kalman/linalg/column.hpp>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+/// A symmetric matrix. Only its lower triangle exists, so it is exactly symmetric at all times.
+template <int N, class T>
+struct Symmetric {
+  T entries[std::size_t{N * (N + 1) / 2}];
+
+  Symmetric() = default;
+  KALMAN_COPY_BY_ENTRY(Symmetric, entries)
+
+  /// Entry (i, j) is `entry(i, j)`, which is asked for i ≥ j only.
+  template <class Function>
+  KALMAN_INLINE static Symmetric generate(const Function& entry) {
+    Symmetric result;
+    for_entries<N, N, true>([&](int i, int j) KALMAN_INLINE_LAMBDA { result(i, j) = entry(i, j); });
+    return result;
+  }
+
+  KALMAN_INLINE T& operator()(int i, int j) { return entries[index(i, j)]; }
+  KALMAN_INLINE const T& operator()(int i, int j) const { return entries[index(i, j)]; }
+
+  /// Column j.
+  KALMAN_INLINE Column<N, T> operator[](int j) const {
+    return Column<N, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return (*this)(i, j); });
+  }
+
+  [[nodiscard]] KALMAN_INLINE Column<N, T> diagonal() const { return diagonal_of<N, T>(*this); }
+
+  /// Subtracts a bᵀ, which must be symmetric but for rounding.
+  KALMAN_INLINE void subtract_outer(const Column<N, T>& a, const Column<N, T>& b) {
+    for_lower<N>([&](int i, int j) KALMAN_INLINE_LAMBDA { (*this)(i, j) -= a[i] * b[j]; });
+  }
+
+ private:
+  KALMAN_INLINE static int index(int i, int j) {
+    return i >= j ? i + j * (2 * N - 1 - j) / 2 : j + i * (2 * N - 1 - i) / 2;
+  }
+};
+
+template <int N, class T>
+KALMAN_INLINE Column<N, T> variances_of(const Symmetric<N, T>& P) {
+  return P.diagonal();
+}
+
+/// The lower triangle of anything that has entries (i, j).
+template <int N, class T>
+KALMAN_INLINE Symmetric<N, T> lower_triangle(const auto& matrix) {
+  return Symmetric<N, T>::generate(matrix);
+}
+
+/// Copies the lower triangle of an N×N matrix into an estimate, number by number.
+template <int N>
+KALMAN_INLINE void store_lower(auto& place, const auto& P) {
+  for_entries<N, N, true>([&](int i, int j) KALMAN_INLINE_LAMBDA { store(place(i, j), P(i, j)); });
+}
+
+template <int N>
+void flush_lower(auto& P) {
+  for (int j = 0; j < N; ++j) {
+    for (int i = j; i < N; ++i) flush_denormal(P(i, j));
+  }
+}
+
+template <int N, class Scalar>
+KALMAN_INLINE Matrix<N, N, Scalar> to_matrix(const Symmetric<N, Scalar>& P) {
+  return tabulate<N, N, Scalar>(P);
+}
+
+}  // namespace kalman::inline KALMAN_ABI::detail

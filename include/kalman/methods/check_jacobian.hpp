@@ -1,0 +1,134 @@
+#pragma once
+
+#include <array>
+#include <cstdio>
+#include <kalman/methods/extended.hpp>
+#include <kalman/policies/signature_checks.hpp>
+
+namespace kalman::inline KALMAN_ABI {
+
+/// What `check_jacobian` found. With `Status::wrong_jacobian`, it names the first wrong entry.
+class [[nodiscard]] JacobianCheck : public Outcome {
+ public:
+  JacobianCheck(Status status) : Outcome(status) {
+    std::snprintf(text_.data(), text_.size(), "%s", Outcome::message());
+  }
+
+  JacobianCheck(int row, int column, double given, double expected)
+      : Outcome(Status::wrong_jacobian), row_(row), column_(column) {
+    std::snprintf(text_.data(), text_.size(), "jacobian entry (%d, %d) is %.9g, but the model's derivative is %.9g",
+                  row, column, given, expected);
+  }
+
+  [[nodiscard]] int row() const { return row_; }
+  [[nodiscard]] int column() const { return column_; }
+  /// Valid while this object lives.
+  [[nodiscard]] const char* message() const { return text_.data(); }
+
+ private:
+  int row_ = -1;
+  int column_ = -1;
+  std::array<char, 200> text_{};
+};
+
+namespace detail {
+
+template <class T>
+struct Approximation {
+  T value;
+  T error;
+};
+
+/// Entry (i, j) of the Jacobian by central differences. The step grows from one that rounding spoils, and the answer is
+/// the flattest part of the first plateau in the quotients. Without one, the entry is too small to be told from 0.
+template <class Model, int Stored, class T>
+Approximation<T> difference_quotient(const Model& model, const Column<Stored, T>& x, int i, int j) {
+  const auto quotient = [&](T step) -> Approximation<T> {
+    Column<Stored - Model::Input::extra, T> delta{};
+    delta[j] = step;
+    const auto ahead = model(Model::Input::moved(x, delta));
+    const auto behind = model(Model::Input::moved(x, delta * T{-1}));
+    const T value = Model::Output::minus(ahead, behind)[i] / (2 * step);
+    const T size = magnitude(ahead[Model::Output::place(i)]) + magnitude(value * x[Model::Input::place(j)]) +
+                   T(Model::Output::extra);
+    return {value, 4 * epsilon<T> * size / step};
+  };
+  const T at = magnitude(x[Model::Input::place(j)]);
+  T step = 64 * epsilon<T> * (at > 0 ? at : 1);
+  Approximation<T> best{0, std::numeric_limits<T>::max()};
+  T least = best.error;
+  T recent[2] = {0, 0};
+  bool on_plateau = false;
+  // With an odd ratio, differences of a few units in the last place give no equal quotients by chance.
+  for (int k = 0; k < 60; ++k, step *= static_cast<T>(2.37)) {
+    const Approximation<T> next = quotient(step);
+    if (!is_finite(next.value)) break;
+    const T change = std::max(magnitude(next.value - recent[0]), magnitude(recent[0] - recent[1]));
+    const bool flat = 100 * change < magnitude(recent[0]);
+    if (on_plateau && !flat) break;
+    if (flat && change + next.error < best.error) best = {recent[0], change + next.error};
+    on_plateau = flat;
+    least = std::min(least, magnitude(next.value) + next.error);
+    recent[1] = std::exchange(recent[0], next.value);
+  }
+  return on_plateau ? best : Approximation<T>{0, least};
+}
+
+template <bool Automatic, class Model, int Stored, class T>
+JacobianCheck compare_jacobian(const Model& model, const Column<Stored, T>& x) {
+  if (!is_finite(x)) return Status::non_finite_estimate;
+  if (!is_finite(model(x))) return Model::faults.non_finite;
+  const auto given = model.jacobian(x);
+  auto expected = given;
+  auto errors = decltype(expected)::Zero().eval();
+  if constexpr (Automatic) expected = differentiate(model, x).jacobian;
+  for (int i = 0; i < given.rows(); ++i) {
+    for (int j = 0; j < given.cols(); ++j) {
+      if constexpr (!Automatic) {
+        const Approximation<T> entry = difference_quotient(model, x, i, j);
+        expected(i, j) = entry.value;
+        errors(i, j) = entry.error;
+      }
+      if (!is_finite(expected(i, j))) return Model::faults.non_finite;
+    }
+    // An entry that should be 0 may be left with the rounding of its row.
+    const T residue = 64 * epsilon<T> * expected.row(i).cwiseAbs().maxCoeff();
+    for (int j = 0; j < given.cols(); ++j) {
+      const T tolerance = root(epsilon<T>) * magnitude(expected(i, j)) + 4 * errors(i, j) + residue;
+      if (!is_finite(given(i, j)) || magnitude(given(i, j) - expected(i, j)) > tolerance) {
+        return {i, j, static_cast<double>(given(i, j)), static_cast<double>(expected(i, j))};
+      }
+    }
+  }
+  return Status::ok;
+}
+
+}  // namespace detail
+
+/// Compares a policy's hand-written `jacobian` with the derivative of its `propagate` or `measure` at x. A process's
+/// `dt` and u follow x. The derivative is automatic if the model is a template, and numerical otherwise.
+template <class Policy, MatrixLike State, class... Arguments>
+JacobianCheck check_jacobian(const Policy& policy, const State& x, const Arguments&... arguments) {
+  using namespace detail;
+  using Scalar = ScalarOf<State>;
+  using X = Vector<rows_of<State>, Scalar>;
+  using Space = SpaceOf<Policy>;
+  static_assert(HasOwnJacobian<Policy>, "kalman: check_jacobian needs a policy with a jacobian member");
+  const auto inputs = inputs_from<Scalar>(NoInputs{}, arguments...);
+  if (const Status status = check_inputs(inputs); status != Status::ok) return status;
+  if constexpr (NonlinearProcess<Policy>) {
+    constexpr int N = rows_of<X> - Space::extra;
+    static_assert(check_process<Policy, N, X>() && check_predict_arguments<Policy, X, Arguments...>());
+    const auto model = adapt_process<Space>(policy, inputs);
+    return compare_jacobian<is_differentiable<Policy, Role::process, N, X>>(model, to_column<Scalar>(x));
+  } else {
+    // A sensor does not know its state's quaternions, so a `StateSpace` may follow x.
+    using From = std::remove_cvref_t<decltype((detail::Space<>{}, ..., arguments))>;
+    constexpr int N = rows_of<X> - From::extra;
+    static_assert(check_sensor<Policy, N, X>());
+    const Model<Role::sensor, const Policy&, Scalar, From, Space> model{policy};
+    return compare_jacobian<is_differentiable<Policy, Role::sensor, N, X>>(model, to_column<Scalar>(x));
+  }
+}
+
+}  // namespace kalman::inline KALMAN_ABI

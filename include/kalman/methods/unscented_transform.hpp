@@ -1,0 +1,54 @@
+#pragma once
+
+#include <kalman/core/result.hpp>
+#include <kalman/estimates/estimate.hpp>
+#include <kalman/methods/unscented.hpp>
+
+namespace kalman::inline KALMAN_ABI {
+
+/// The moments of y = f(x), for N states and M results.
+template <int N, int M, class Scalar = double>
+struct Transformed {
+  Vector<M, Scalar> mean;
+  Matrix<M, M, Scalar> covariance;
+  Matrix<N, M, Scalar> cross_covariance;  ///< of x with y
+};
+
+namespace detail {
+
+template <class Function, class X>
+using ValueAt = std::invoke_result_t<const Function&, const X&>;
+
+template <class Function>
+struct FunctionAsSensor {
+  const Function& function;
+  auto measure(const auto& x) const { return evaluated<ScalarOf<decltype(x)>>(function(x)); }
+};
+
+}  // namespace detail
+
+/// Passes an estimate through a function of its state. A function object may declare `angles` for its results.
+template <AnyEstimate Belief, std::invocable<typename Belief::StateVector> Function>
+Result<Transformed<Belief::size, detail::rows_of<detail::ValueAt<Function, typename Belief::StateVector>>,
+                   typename Belief::Scalar>>
+unscented_transform(const Belief& estimate, const Function& function, const SigmaPoints& points = {}) {
+  using Scalar = typename Belief::Scalar;
+  using Sensor = detail::FunctionAsSensor<Function>;
+  const detail::Unscented<Belief::size, Scalar> method{points};
+  if (!estimate) return estimate.status();
+  if (moments_of(estimate).form.undetermined() != 0) return Status::undetermined;
+
+  const Sensor sensor{function};
+  const detail::Model<detail::Role::sensor, const Sensor&, Scalar, typename Belief::Space, detail::SpaceOf<Function>>
+      model{sensor};
+  const auto P = moments_of(estimate).form.covariance();
+  detail::Checks<Scalar> checks;
+  const auto line = method.regress(model, moments_of(estimate).x, P, checks);
+  if (!checks.passed()) return checks.status();
+  const auto covariance = congruence(detail::dense(line.A), P) + detail::dense(to_matrix(line.omega));
+  if (!is_finite(line.mean) || !is_finite(covariance.diagonal())) return Status::non_finite_function;
+  if (method.may_be_indefinite() && !is_semidefinite(covariance)) return Status::invalid_sigma_points;
+  return {{to_vector(line.mean), to_matrix(covariance), to_matrix(P).lazyProduct(line.A.transpose())}};
+}
+
+}  // namespace kalman::inline KALMAN_ABI

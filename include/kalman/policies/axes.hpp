@@ -1,0 +1,63 @@
+#pragma once
+
+/// Whether a policy's patterns keep axes apart. State i is on the axis i % `axes`.
+
+#include <kalman/policies/concepts.hpp>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+/// A form of uncertainty that stores its axes apart.
+template <class Form>
+concept OnAxes = Form::axes > 0;
+
+consteval Bits states_of_axis(int size, int axes, int axis) {
+  Bits states = 0;
+  for (int i = axis; i < size; i += axes) states |= bit(i);
+  return states;
+}
+
+/// The states that each component of a reading can move, given the states that it reads.
+template <class Form, int M, int N>
+consteval Pattern<M, N> states_moved([[maybe_unused]] const Pattern<M, N>& read) {
+  Pattern<M, N> moved = Pattern<M, N>::full();
+  if constexpr (OnAxes<Form>) {
+    for (int i = 0; i < M; ++i)
+      moved.nonzeros_[i] = states_of_axis(N, Form::axes, std::countr_zero(read.nonzeros_[i]) % Form::axes);
+  }
+  return moved;
+}
+
+/// Whether each row of a matrix reads one axis: for A or Q, its own.
+template <int Rows, int N>
+consteval bool rows_keep_apart(const Pattern<Rows, N>& pattern, int axes, bool own_axis) {
+  for (int i = 0; i < Rows; ++i) {
+    const int axis = (own_axis ? i : std::countr_zero(pattern.nonzeros_[i])) % axes;
+    if ((pattern.nonzeros_[i] & ~states_of_axis(N, axes, axis)) != 0) return false;
+  }
+  return true;
+}
+
+template <class Process, int N, int Axes>
+consteval bool check_process_axes() {
+  using Discrete = DiscreteOf<Process>;
+  KALMAN_REQUIRE(!NonlinearProcess<Process>, "AxesEstimate takes only linear policies; use Estimate")
+  KALMAN_REQUIRE((rows_keep_apart(transition_pattern_of<Discrete, N, N>(), Axes, true) &&
+                  rows_keep_apart(noise_pattern_of<Discrete, N, N>(), Axes, true)),
+                 "this process couples the axes, or has no transition_pattern and noise_pattern to show that it does "
+                 "not; declare them, or use Estimate in place of AxesEstimate")
+  return true;
+}
+
+template <class Sensor, int N, int Axes>
+consteval bool check_sensor_axes() {
+  constexpr int M = reading_size<Sensor>;
+  KALMAN_REQUIRE(!NonlinearSensor<Sensor>, "AxesEstimate takes only linear policies; use Estimate")
+  KALMAN_REQUIRE(
+      (rows_keep_apart(decorrelated(observation_pattern_of<Sensor, M, N>(), noise_pattern_of<Sensor, M, M>()), Axes,
+                       false)),
+      "this sensor couples the axes, or has no observation_pattern and noise_pattern to show that it does not; declare "
+      "them, or use Estimate in place of AxesEstimate")
+  return true;
+}
+
+}  // namespace kalman::inline KALMAN_ABI::detail

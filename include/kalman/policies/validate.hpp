@@ -1,0 +1,35 @@
+#pragma once
+
+/// The full checks that a filter makes once, when it is given a policy.
+
+#include <kalman/linalg/covariance_checks.hpp>
+#include <kalman/policies/signature_checks.hpp>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+template <class Scalar, class Value>
+bool all_finite(const Value& value) {
+  const auto matrix = evaluated<Scalar>(value);
+  for (int i = 0; i < matrix.size(); ++i) {
+    if (!is_finite(matrix.coeff(i))) return false;
+  }
+  return true;
+}
+
+/// The policy's own check, then those of its constant matrices.
+template <class Scalar, class Policy>
+Status validate(const Policy& policy, Faults faults) {
+  Checks<Scalar> checks;
+  checks.require(own_check(policy));
+  if constexpr (!TimedProcess<Policy>) {
+    if constexpr (LinearProcessPolicy<Policy>)
+      checks.require(all_finite<Scalar>(policy.transition()), faults.non_finite);
+    if constexpr (HasControl<Policy>) checks.require(all_finite<Scalar>(policy.control()), faults.non_finite);
+    if constexpr (LinearMeasurementPolicy<Policy>)
+      checks.require(all_finite<Scalar>(policy.observation()), faults.non_finite);
+    checks.require(check_covariance<rows_of<result::noise<Policy>>>(evaluated<Scalar>(policy.noise()), faults));
+  }
+  return checks.status();
+}
+
+}  // namespace kalman::inline KALMAN_ABI::detail

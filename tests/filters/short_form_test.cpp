@@ -1,0 +1,80 @@
+// Both ways to (1.13), on either side of where a step changes from one to the other.
+#include "support/testing.hpp"
+
+namespace {
+
+template <class T>
+constexpr double epsilon = std::numeric_limits<T>::epsilon();
+
+/// The largest error in P, as a share of the two standard deviations that each entry belongs to.
+double scaled_error(const auto& P, const Exact& expected) {
+  const Exact deviations = expected.diagonal().cwiseSqrt();
+  const Exact errors = (exact(P) - expected).cwiseQuotient(times(deviations, deviations.transpose()));
+  return errors.allFinite() ? static_cast<double>(errors.cwiseAbs().maxCoeff()) : infinity;
+}
+
+/// The error that one correct leaves in P, in units of ε. The plain filter gets the same rounded inputs.
+template <int N, int M, class T>
+double correct_error(const Exact& P, const Exact& H, const Exact& R) {
+  const LinearMeasurement sensor{fixed<M, N, T>(H), fixed<M, M, T>(R)};
+  Estimate estimate{Vector<N, T>::Zero(), fixed<N, N, T>(P)};
+  PlainFilter plain = plain_copy(estimate);
+  REQUIRE(correct(estimate, sensor, Vector<M, T>::Ones()));
+  plain.correct(exact(sensor.observation()), exact(sensor.noise()), Exact::Ones(M, 1));
+  return scaled_error(estimate.covariance(), plain.P) / epsilon<T>;
+}
+
+}  // namespace
+
+TEMPLATE_TEST_CASE("A prior of any size loses at most three digits, and far above R none", "", float, double) {
+  Random random{1};
+  for (double ratio = 1e-2; ratio < 1e6; ratio *= 1.2) {
+    CAPTURE(ratio);
+    // Each state that is read is independent of the other, so the Joseph form is exact but for a few roundings.
+    const Exact P =
+        Exact{{1, 0, 0.5L}, {0, 1, 0.3L}, {0.5L, 0.3L, 1}} * static_cast<long double>(ratio * random.uniform(1, 1.1));
+    const double worst = correct_error<3, 2, TestType>(P, Exact::Identity(2, 3), Exact::Identity(2, 2));
+    CHECK(worst < (ratio > 1000 ? 8 : 8 + 2 * std::min(ratio, 600.0)));
+  }
+}
+
+TEMPLATE_TEST_CASE("Dense models are right on both sides of the switch", "", float, double) {
+  Random random{2};
+  for (int trial = 0; trial < 400; ++trial) {
+    const double ratio = std::pow(10.0, random.uniform(-1, 4));
+    CAPTURE(trial, ratio);
+    // Rounding the prior alone moves the posterior by about ε times the ratio, whichever way it is computed.
+    const Exact P = random.covariance(5) * static_cast<long double>(ratio);
+    CHECK(correct_error<5, 3, TestType>(P, random.matrix(3, 5) / 2, random.covariance(3)) < 20 + 4 * ratio);
+  }
+}
+
+TEMPLATE_TEST_CASE("The switch sees a direction in which R is small, though no variance in R is", "", float, double) {
+  // The second component reads the first one's noise, which leaves the state known 4,000 times better than before.
+  const long double correlation = 1 - 1.0L / 8192;
+  const Exact R{{1, correlation}, {correlation, 1}};
+  CHECK(correct_error<3, 2, TestType>(Exact::Identity(3, 3), Exact{{1, 0, 0}, {0, 0, 0}}, R) < 8);
+}
+
+TEMPLATE_TEST_CASE("The switch sees cancellation within H P Hᵀ", "", float, double) {
+  // The difference of two states is known well, and read with like noise. Only the careful path warns.
+  const TestType large = 1 / static_cast<TestType>(16 * epsilon<TestType>);
+  Estimate estimate{Vector<3, TestType>::Zero(),
+                    Matrix<3, 3, TestType>{{large + 1, large, 0}, {large, large, 0}, {0, 0, 1}}};
+  const LinearMeasurement sensor{Matrix<2, 3, TestType>{{1, -1, 0}, {0, 0, 1}}, Variance{1}};
+  CHECK(correct(estimate, sensor, {0, 0}).precision_at_risk());
+}
+
+TEST_CASE("Corrects in a row keep P right as it shrinks, with no predict to renew it") {
+  Random random{3};
+  Estimate estimate{Vector<5, float>::Zero(), fixed<5, 5, float>(random.covariance(5))};
+  REQUIRE(predict(estimate, LinearProcess{fixed<5, 5, float>(random.transition(5, 1)), Variance{1}}));
+  PlainFilter plain = plain_copy(estimate);
+  for (int k = 0; k < 100; ++k) {
+    const auto R = fixed<3, 3, float>(random.covariance(3) * std::pow(0.7L, k));
+    const auto H = fixed<3, 5, float>(random.matrix(3, 5));
+    REQUIRE(correct(estimate, LinearMeasurement{H, R}, Vector<3, float>::Zero()));
+    plain.correct(exact(H), exact(R), Exact::Zero(3, 1));
+  }
+  CHECK(scaled_error(estimate.covariance(), plain.P) < 1e-5);
+}

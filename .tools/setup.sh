@@ -6,6 +6,8 @@ builds=$root/.build
 export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
 
 cmake_arguments=()
+# The tests build quickest like this. Those that need an optimizer ask for one.
+unoptimized='-DCMAKE_CXX_FLAGS_RELEASE=-O0 -DEIGEN_DONT_VECTORIZE'
 
 say() { printf '==> %s\n' "$*"; }
 fail() { printf 'error: %s\n' "$*" >&2; exit 1; }

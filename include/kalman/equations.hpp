@@ -20,9 +20,9 @@ KALMAN_INLINE auto project_covariance(const auto& A, const auto& P, const auto& 
 
 /// K = P⁻ Hᵀ (H P⁻ Hᵀ + R)⁻¹  (1.11). It counts as `definite` if both S and the `margin` of the short form are.
 template <class T>
-KALMAN_INLINE auto kalman_gain(const auto& P, const auto& H, const auto& R, const auto& margin) {
+KALMAN_INLINE auto kalman_gain(const auto& P, const auto& H, const auto& R, const auto&... margin) {
   auto PHt = times_transposed<T>(P, H);
-  DefiniteLdl S{symmetric_product(H, PHt, R), margin};
+  DefiniteLdl S{symmetric_product(H, PHt, R), margin...};
   return PHt / S;
 }
 

@@ -1,29 +1,38 @@
-#include "linear_race.hpp"
+#include "dense_race.hpp"
 
 namespace {
 
 using namespace kalman;
 
-template <int N>
-Matrix<N> random_covariance() {
-  const Matrix<N> G = race::random_matrix<N, N>();
-  return G.lazyProduct(G.transpose()) / N + 0.1 * Matrix<N>::Identity();
-}
+/// Policies that a user wrote. The filter cannot know that they are constant, and so checks them in every step.
+struct OwnProcess {
+  Matrix<6> A;
+  Matrix<6> Q;
 
-/// A, H, Q and R are all full. A is stable, because the textbook filter's P drifts from symmetry otherwise.
-template <int N, int M>
-auto enter(const char* job) {
-  const Matrix<N> A = race::random_matrix<N, N>() * (0.6 / std::sqrt(N));
-  const KalmanFilter filter{LinearProcess{A, random_covariance<N>()},
-                            LinearMeasurement{race::random_matrix<M, N>(), random_covariance<M>()},
-                            Estimate{Vector<N>::Zero(), Variance{10.0}}};
-  race::enter_linear(job, filter, true);
-  return filter;
-}
+  [[nodiscard]] const Matrix<6>& transition() const { return A; }
+  [[nodiscard]] const Matrix<6>& noise() const { return Q; }
+};
+
+struct OwnSensor {
+  Matrix<3, 6> H;
+  Matrix<3> R;
+
+  [[nodiscard]] const Matrix<3, 6>& observation() const { return H; }
+  [[nodiscard]] const Matrix<3>& noise() const { return R; }
+};
 
 const bool entered = [] {
-  race::enter_other_forms("dense 6x3", enter<6, 3>("dense 6x3"));
-  enter<15, 6>("dense 15x6");
+  race::enter_linear("dense 1x1", race::dense_filter<1, 1>(), true);
+  race::enter_linear("dense 2x1", race::dense_filter<2, 1>(), true);
+  race::enter_linear("dense 4x2", race::dense_filter<4, 2>(), true);
+  const auto filter = race::dense_filter<6, 3>();
+  race::enter_linear("dense 6x3", filter, true);
+  race::enter_linear("dense 6x3, careful path", race::dense_filter<6, 3>(1e-3));
+  race::enter_linear(
+      "dense 6x3, own structs",
+      KalmanFilter{OwnProcess{filter.process().transition(), filter.process().noise()},
+                   OwnSensor{filter.sensor().observation(), filter.sensor().noise()}, filter.estimate()});
+  race::enter_other_forms("dense 6x3", filter);
   return true;
 }();
 

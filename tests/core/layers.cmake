@@ -16,7 +16,7 @@ foreach(header ${headers})
     endif()
   endforeach()
 
-  file(STRINGS ${INCLUDE}/${header} extensions REGEX "__[A-Za-z]|gnu::|_Pragma|#pragma [^o]|asm *\\(|_mm[0-9]*_")
+  file(STRINGS ${INCLUDE}/${header} extensions REGEX "__[A-UW-Za-z]|gnu::|_Pragma|#pragma [^o]|asm *\\(|_mm[0-9]*_")
   if(extensions AND NOT header IN_LIST knows_the_compiler)
     message(SEND_ERROR "${header} goes beyond standard C++: ${extensions}")
   endif()

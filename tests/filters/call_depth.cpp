@@ -1,5 +1,4 @@
-// Built without optimization and with -finstrument-functions, to count how many calls deep a step goes. Calls into
-// Eigen and the standard library count too, so the library's own depth is at most this.
+// Built without optimization and with -finstrument-functions, to count how many calls deep a step goes in the library.
 #include <cstdio>
 #include <kalman/linear.hpp>
 

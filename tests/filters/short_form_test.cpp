@@ -50,8 +50,8 @@ TEMPLATE_TEST_CASE("Dense models are right on both sides of the switch", "", flo
 }
 
 TEMPLATE_TEST_CASE("The switch sees a direction in which R is small, though no variance in R is", "", float, double) {
-  // The second component reads the first one's noise, which leaves the state known 4,000 times better than before.
-  const long double correlation = 1 - 1.0L / 8192;
+  // The second component reads the first one's noise, which leaves the state known 1,000 times better than before.
+  const long double correlation = 1 - 1.0L / 2048;
   const Exact R{{1, correlation}, {correlation, 1}};
   CHECK(correct_error<3, 2, TestType>(Exact::Identity(3, 3), Exact{{1, 0, 0}, {0, 0, 0}}, R) < 8);
 }

@@ -48,7 +48,7 @@ elseif(WAY STREQUAL "fetch_content")
   # Eigen is hidden, so that kalman has to fetch it in turn.
   make_repository(kalman main ${SOURCE}/CMakeLists.txt ${SOURCE}/LICENSE ${SOURCE}/.tools ${SOURCE}/include
     ${SOURCE}/examples ${SOURCE}/tests)
-  make_repository(eigen headers ${EIGEN}/Eigen ${EIGEN}/unsupported)
+  make_repository(eigen headers ${EIGEN}/Eigen)
   run(git -C eigen -c tag.gpgsign=false tag 3.4.0)
   build_with_cmake(-DREPOSITORY=file://${work}/kalman -DCMAKE_DISABLE_FIND_PACKAGE_Eigen3=ON
     -DKALMAN_Eigen3_REPOSITORY=file://${work}/eigen)

@@ -55,18 +55,18 @@ KALMAN_INLINE auto gather(const Vectors& vectors, [[maybe_unused]] const Batch<L
   constexpr int M = rows_of<ItemOf<Vectors>>;
   if constexpr (!PerTrack<Vectors>) {
     const Column<M, Scalar> shared = to_column<Scalar>(vectors);
-    return Column<M, L>::generate([&](int i) KALMAN_INLINE_LAMBDA { return shared[i]; });
+    return Column<M, L>::generate([&](int i) KALMAN_LAMBDA { return shared[i]; });
   } else {
     const auto* values = std::ranges::data(vectors);
     if constexpr (M <= 4 && (std::same_as<ItemOf<Vectors>, Vector<M, Scalar>> ||
                              std::same_as<ItemOf<Vectors>, Scalar>)&&sizeof(*values) == M * sizeof(Scalar)) {
       if (batch.items == nullptr && all(batch.active)) [[likely]] {
         return from_each<Column<M, L>, M>(
-            [&](auto i) KALMAN_INLINE_LAMBDA { return L::template load_every<M, i>(values + batch.first); });
+            [&](auto i) KALMAN_LAMBDA { return L::template load_every<M, i>(values + batch.first); });
       }
     }
-    return Column<M, L>::generate([&](int i) KALMAN_INLINE_LAMBDA {
-      return L::generate([&](int lane) KALMAN_INLINE_LAMBDA { return to_column<Scalar>(values[batch.item(lane)])[i]; });
+    return Column<M, L>::generate([&](int i) KALMAN_LAMBDA {
+      return L::generate([&](int lane) KALMAN_LAMBDA { return to_column<Scalar>(values[batch.item(lane)])[i]; });
     });
   }
 }

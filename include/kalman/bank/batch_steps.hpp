@@ -15,7 +15,7 @@ namespace kalman::inline KALMAN_ABI::detail {
 /// A gate for some lanes. It is asked only about a NIS beyond `passed`, the largest that it has accepted.
 template <class L>
 struct LaneGate {
-  const Gate& gate;
+  Gate gate;
   Truth<L> lanes;
   Element<L>& passed;
 
@@ -31,19 +31,30 @@ struct LaneGate {
   }
 };
 
+/// The reading, with its gate made one for lanes.
+template <int M, class L, class Present, class Gated>
+KALMAN_INLINE auto in_lanes(const Reading<M, L, Present, Gated>& reading, [[maybe_unused]] Truth<L> lanes,
+                            [[maybe_unused]] Element<L>& passed) {
+  if constexpr (std::same_as<Gated, Gate>) {
+    return Reading<M, L, Present, LaneGate<L>>{reading.z, reading.present, {reading.gate, lanes, passed}};
+  } else {
+    return reading;
+  }
+}
+
 /// There is one u, or a range of them, if the process takes it.
 template <class Belief, class Processes, class Dt, class... Controls>
 BankStep predict_batches(const auto& selection, const Processes& processes, Status known,
                          const Inputs<Dt, Absent>& time, const Controls&... controls) {
   using L = typename BankStorage<Belief>::L;
-  const auto adapt = [&](const auto& process) KALMAN_INLINE_LAMBDA {
+  const auto adapt = [&](const auto& process) KALMAN_LAMBDA {
     // The model needs only the size of u here. Its values come batch by batch.
     auto inputs = inputs_from<Element<L>>(time, Vector<rows_of<ItemOf<Controls>>, Element<L>>::Zero()...);
     return adapt_process<typename Belief::Space>(process, inputs);
   };
   LaneModel<L, Processes, decltype(adapt)> model{processes, adapt, known == Status::ok ? check_inputs(time) : known};
   Tally tally;
-  selection.for_batches([&](auto& block, auto& notes, const Batch<L>& batch) KALMAN_INLINE_LAMBDA {
+  selection.for_batches([&](auto& block, auto& notes, const Batch<L>& batch) KALMAN_LAMBDA {
     Checks<L> checks = model.load(batch);
     if constexpr (sizeof...(Controls) > 0) {
       model.inputs = gather(controls..., batch);
@@ -59,7 +70,7 @@ BankStep predict_batches(const auto& selection, const Processes& processes, Stat
 
 template <class Belief, class Sensors>
 KALMAN_INLINE auto sensor_in_lanes(const Sensors& sensors, Status known) {
-  constexpr auto adapt = [](const auto& sensor) KALMAN_INLINE_LAMBDA { return adapt_sensor<Belief>(sensor); };
+  constexpr auto adapt = [](const auto& sensor) KALMAN_LAMBDA { return adapt_sensor<Belief>(sensor); };
   return LaneModel<typename BankStorage<Belief>::L, Sensors, decltype(adapt)>{sensors, adapt, known};
 }
 
@@ -68,23 +79,12 @@ BankStep correct_batches(const auto& selection, const Sensors& sensors, Status k
                          const Options&... options) {
   using L = typename BankStorage<Belief>::L;
   using Scalar = typename Belief::Scalar;
-  constexpr int M = reading_size<ItemOf<Sensors>>;
   auto model = sensor_in_lanes<Belief>(sensors, known == Status::ok ? check_options(options...) : known);
-  [[maybe_unused]] auto gate = find_option<Gate>(options...);
-  [[maybe_unused]] Scalar passed = 0;
-  const auto gate_for = [&]([[maybe_unused]] Truth<L> lanes) KALMAN_INLINE_LAMBDA {
-    if constexpr (Given<Gate, Options...>) {
-      return LaneGate<L>{gate, lanes, passed};
-    } else {
-      return Absent{};
-    }
-  };
+  Scalar passed = 0;
   Tally tally;
-  selection.for_batches([&](auto& block, auto& notes, const Batch<L>& batch) KALMAN_INLINE_LAMBDA {
-    const Bits present = present_among<M>(options...);
+  selection.for_batches([&](auto& block, auto& notes, const Batch<L>& batch) KALMAN_LAMBDA {
     Checks<L> checks = model.load(batch);
-    Reading<M, L, decltype(gate_for({}))> reading{only(present, gather(readings, batch)), present,
-                                                  gate_for(batch.active)};
+    auto reading = in_lanes(reading_from(gather(readings, batch), options...), batch.active, passed);
     checks.require(is_finite(reading.z), Status::non_finite_reading);
     auto step = correct_step(block, model, Linear{}, reading, checks);
 

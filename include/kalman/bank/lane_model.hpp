@@ -18,14 +18,13 @@ struct LaneEntries {
 template <class L, class Like>
 struct LaneMatrix : Patterned<Like::rows, Like::cols, Like::pattern, LaneEntries<Like::rows, Like::cols, L>> {
   KALMAN_INLINE LaneMatrix() {
-    for_entries<Like::rows, Like::cols>([&](int i, int j) KALMAN_INLINE_LAMBDA {
-      this->values.entries[j][i] = static_cast<Element<L>>(Like::is_one(i, j));
-    });
+    for_entries<Like::rows, Like::cols>(
+        [&](int i, int j) KALMAN_LAMBDA { this->values.entries[j][i] = static_cast<Element<L>>(Like::is_one(i, j)); });
   }
 
   /// Sets one lane, or all.
   KALMAN_INLINE void set(const Like& matrix, auto... lane) {
-    for_entries<Like::rows, Like::cols>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+    for_entries<Like::rows, Like::cols>([&](int i, int j) KALMAN_LAMBDA {
       if (Like::is_zero(i, j) || Like::is_one(i, j)) return;
       if constexpr (sizeof...(lane) == 0) {
         this->values.entries[j][i] = matrix(i, j);

@@ -11,8 +11,7 @@ namespace kalman::inline KALMAN_ABI::detail {
 template <class Block>
 KALMAN_INLINE void prefetch_block(const Block& block) {
   constexpr int lines = (sizeof(Block) + 63) / 64;
-  loop<lines, 64>(0, lines,
-                  [&](int k) KALMAN_INLINE_LAMBDA { prefetch(reinterpret_cast<const char*>(&block) + 64 * k); });
+  loop<lines, 64>(0, lines, [&](int k) KALMAN_LAMBDA { prefetch(reinterpret_cast<const char*>(&block) + 64 * k); });
 }
 
 /// The slots from `begin`, which starts a block, to `end`.

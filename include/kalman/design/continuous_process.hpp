@@ -3,7 +3,6 @@
 #include <kalman/linalg/balance.hpp>
 #include <kalman/models/linear.hpp>
 #include <kalman/policies/validate.hpp>
-#include <unsupported/Eigen/MatrixFunctions>
 
 namespace kalman::inline KALMAN_ABI {
 
@@ -14,8 +13,8 @@ class ContinuousProcess {
   static_assert(2 * N + Controls <= max_size, "kalman: too large: a ContinuousProcess needs 2 N + Controls <= 64");
   using Discrete = LinearProcess<N, Controls, Scalar>;
   using Square = Matrix<N, N, Scalar>;
-  // Stored by rows: with AVX-512, Eigen 5 uses the heap for the exponential of a matrix that is stored by columns.
-  using Blocks = Eigen::Matrix<Scalar, 2 * N + Controls, 2 * N + Controls, Eigen::RowMajor>;
+  using Blocks = Matrix<2 * N + Controls, 2 * N + Controls, Scalar>;
+  using Strip = Matrix<N, 2 * N + Controls, Scalar>;
 
  public:
   /// From (A, Qc) or (A, B, Qc).
@@ -50,13 +49,13 @@ class ContinuousProcess {
     if constexpr (Controls > 0)
       control_unit = set_scaled(blocks.template block<N, Controls>(0, 2 * N), down * rates_.control());
     if (!detail::all_finite<Scalar>(blocks)) return unusable();
-    const Blocks E = blocks.exp();
+    const Strip E = exp_minus_identity(blocks);
 
     // In A itself, a slow mode's change within h would be lost beside 1. So A − I is doubled.
-    Square change = up * exp_minus_identity(blocks.template block<N, N>(0, 0)) * down;
+    Square change = up * E.template block<N, N>(0, 0) * down;
     Square A = Square::Identity() + change;
-    Square Q = up * Square{E.template block<N, N>(0, N).lazyProduct(E.template block<N, N>(0, 0).transpose())} * up *
-               (noise_unit * h);
+    const Square scaled_A = Square::Identity() + E.template block<N, N>(0, 0);
+    Square Q = up * Square{E.template block<N, N>(0, N).lazyProduct(scaled_A.transpose())} * up * (noise_unit * h);
     Square held = Square::Identity();  // the sum of A's powers, by which B grows
     for (int k = 0; k < doublings; ++k) {
       Q += Square{Square{A.lazyProduct(Q)}.lazyProduct(A.transpose())};
@@ -92,10 +91,12 @@ class ContinuousProcess {
     return unit;
   }
 
-  /// By its series, which these terms sum to rounding for a norm up to 2.
-  static Square exp_minus_identity(const Square& X) {
-    Square sum = Square::Zero();
-    for (int k = 26; k > 0; --k) sum = Square{(X + X.lazyProduct(sum)) / static_cast<Scalar>(k)};
+  /// The first N rows of exp X − I, by its series, which these terms sum to rounding for blocks of norm up to 2.
+  /// Eigen's exponential would lose a small change beside I, and takes longer to compile than all the rest of a
+  /// program.
+  static Strip exp_minus_identity(const Blocks& X) {
+    Strip sum = Strip::Zero();
+    for (int k = 26; k > 0; --k) sum = Strip{(X.template topRows<N>() + sum.lazyProduct(X)) / static_cast<Scalar>(k)};
     return sum;
   }
 

@@ -106,8 +106,7 @@ class SteadyStateFilter {
     static_assert((std::same_as<Options, Gate> && ...),
                   "kalman: a constant gain takes only z and a Gate; for masks or other sensors, use KalmanFilter");
     static_assert(check_correct_arguments<Reading, M, Scalar, Options...>());
-    detail::Reading<M, Scalar, decltype(find_option<Gate>(options...))> whole{to_column<Scalar>(reading), first_bits(M),
-                                                                              find_option<Gate>(options...)};
+    auto whole = reading_from(to_column<Scalar>(reading), options...);
     Checks<Scalar> checks{record_.process};
     checks.require(record_.sensor);
     checks.require(is_finite(whole.z), Status::non_finite_reading);
@@ -118,9 +117,7 @@ class SteadyStateFilter {
       corrected_ = true;
       if (design().correlated) store(y_, result.statistics.innovation);
     }
-    Correction<M, Scalar> step{result.checks.status(), result.statistics};
-    record_.note_correction(step);
-    return step;
+    return record_.note_correction(Correction<M, Scalar>{result.checks.status(), result.statistics});
   }
 
   [[nodiscard]] Vector<N, Scalar> state() const { return detail::to_vector(estimate_.x); }

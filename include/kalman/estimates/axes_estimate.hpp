@@ -49,7 +49,7 @@ struct AxesForm {
   }
 
   [[nodiscard]] KALMAN_INLINE Symmetric<N, T> covariance() const {
-    return Symmetric<N, T>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA {
+    return Symmetric<N, T>::generate([&](int i, int j) KALMAN_LAMBDA {
       return i % Axes == j % Axes ? blocks[i % Axes].P(i / Axes, j / Axes) : T{0};
     });
   }
@@ -57,7 +57,7 @@ struct AxesForm {
   [[nodiscard]] static constexpr Bits undetermined() { return 0; }
 
   KALMAN_INLINE static void for_numbers(auto& a, auto& b, const auto& visit) {
-    loop<Axes>(0, Axes, [&](int k) KALMAN_INLINE_LAMBDA { Block::for_numbers(a.blocks[k], b.blocks[k], visit); });
+    loop<Axes>(0, Axes, [&](int k) KALMAN_LAMBDA { Block::for_numbers(a.blocks[k], b.blocks[k], visit); });
   }
 
   void flush_denormals() {
@@ -70,11 +70,11 @@ struct AxesForm {
   };
 
   KALMAN_INLINE void commit(const Candidate& next) {
-    static_loop<Axes>([&](auto axis) KALMAN_INLINE_LAMBDA { blocks[axis].commit(next.blocks[axis]); });
+    static_loop(each_below<Axes>, [&](auto axis) KALMAN_LAMBDA { blocks[axis].commit(next.blocks[axis]); });
   }
 
   [[nodiscard]] KALMAN_INLINE Candidate predicted(const auto& A, const auto& Q, auto& checks) const {
-    return from_each<Candidate, Axes>([&](auto axis) KALMAN_INLINE_LAMBDA {
+    return from_each<Candidate, Axes>([&](auto axis) KALMAN_LAMBDA {
       auto next = blocks[axis].predicted(block_on_axis<Axes, axis>(A), block_on_axis<Axes, axis>(Q), checks);
       return NextBlock{lower_triangle<order, T>(next.P), repacked<1>(next.floor), next.has_residue};
     });
@@ -91,7 +91,7 @@ struct AxesForm {
     static constexpr int width = 1;
 
     KALMAN_INLINE explicit ComponentUpdate(const AxesForm& prior)
-        : updates_(from_each<PerAxis, Axes>([&](auto axis) KALMAN_INLINE_LAMBDA {
+        : updates_(from_each<PerAxis, Axes>([&](auto axis) KALMAN_LAMBDA {
             return typename Block::template ComponentUpdate<true>{prior.blocks[axis]};
           })) {}
 
@@ -99,21 +99,20 @@ struct AxesForm {
     KALMAN_INLINE auto take(const SparseRow<N, T, Nonzeros, Ones>& h, const T& r, auto& checks) {
       constexpr int axis = std::countr_zero(Nonzeros) % Axes;
       SparseRow<order, T, on_axis(Nonzeros, axis), on_axis(Ones, axis)> own{
-          Column<order, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return h[axis + Axes * i]; })};
+          Column<order, T>::generate([&](int i) KALMAN_LAMBDA { return h[axis + Axes * i]; })};
       auto gain = updates_.at[axis].take(own, r, checks);
-      const auto k = [&](int i) KALMAN_INLINE_LAMBDA { return i % Axes == axis ? gain.k[i / Axes] : T{0}; };
+      const auto k = [&](int i) KALMAN_LAMBDA { return i % Axes == axis ? gain.k[i / Axes] : T{0}; };
       return ComponentGain<Column<N, T>, T>{Column<N, T>::generate(k), gain.s, gain.weight};
     }
 
     [[nodiscard]] KALMAN_INLINE Truth<T> precision_at_risk() const {
       Truth<T> at_risk{};
-      static_loop<Axes>([&](auto axis) KALMAN_INLINE_LAMBDA { at_risk |= updates_.at[axis].precision_at_risk(); });
+      static_loop(each_below<Axes>, [&](auto axis) KALMAN_LAMBDA { at_risk |= updates_.at[axis].precision_at_risk(); });
       return at_risk;
     }
 
     [[nodiscard]] KALMAN_INLINE Candidate finish(auto& checks) const {
-      return from_each<Candidate, Axes>([&](auto axis)
-                                            KALMAN_INLINE_LAMBDA { return updates_.at[axis].finish(checks); });
+      return from_each<Candidate, Axes>([&](auto axis) KALMAN_LAMBDA { return updates_.at[axis].finish(checks); });
     }
 
    private:

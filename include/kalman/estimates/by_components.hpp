@@ -21,10 +21,9 @@ struct IndependentComponents {
 
   template <class Noise>
   KALMAN_INLINE IndependentComponents(const auto& H, const Noise& R, Bits present, Checks<T>& checks) {
-    loop<M>(0, M, [&](int i) KALMAN_INLINE_LAMBDA {
-      h[i] = has(present, i) ? row_of<T, Width>(H, i) : Column<N, T, Width>{};
-    });
-    LD = Symmetric<M, T>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA {
+    loop<M>(0, M,
+            [&](int i) KALMAN_LAMBDA { h[i] = has(present, i) ? row_of<T, Width>(H, i) : Column<N, T, Width>{}; });
+    LD = Symmetric<M, T>::generate([&](int i, int j) KALMAN_LAMBDA {
       return has(present, i) && has(present, j) ? (R.is_zero(i, j) ? T{0} : T{R(i, j)}) : T(i == j);
     });
     if constexpr (!is_diagonal(Noise::pattern)) {
@@ -55,7 +54,7 @@ KALMAN_INLINE auto gain_by_components(const Form& prior, const Jacobian& H, cons
   IndependentComponents<M, N, T, Update::width> components{H, R, present, checks};
   Update update{prior};
   Factors K;
-  const auto take = [&](int i, const auto& h) KALMAN_INLINE_LAMBDA {
+  const auto take = [&](int i, const auto& h) KALMAN_LAMBDA {
     const T r = components.LD(i, i);
     bool used = has(present, i);
     if constexpr (requires {
@@ -65,15 +64,15 @@ KALMAN_INLINE auto gain_by_components(const Form& prior, const Jacobian& H, cons
       used = used && !(redundant == Redundant::skip && update.is_redundant(h, r));
     }
     // The earlier components explain a share of this one's innovation, both through the state and through the noise.
-    loop<M, sparse ? M : 0>(
-        0, i, [&](int j) KALMAN_INLINE_LAMBDA { K.LD(i, j) = K.are_coupled(i, j) ? dot(h, K.G[j]) : T{0}; });
+    loop<M, sparse ? M : 0>(0, i,
+                            [&](int j) KALMAN_LAMBDA { K.LD(i, j) = K.are_coupled(i, j) ? dot(h, K.G[j]) : T{0}; });
     auto gain = used ? update.take(h, r, checks) : ComponentGain<Column<N, T, Update::width>, T>{{}, T{1}, T{0}};
     K.G[i] = gain.k;
     K.LD(i, i) = gain.s;
     K.weights[i] = gain.weight;
   };
   if constexpr (sparse) {
-    static_loop<M>([&](auto i) KALMAN_INLINE_LAMBDA { take(i, sparse_row<pattern, i>(components.h[i])); });
+    static_loop(each_below<M>, [&](auto i) KALMAN_LAMBDA { take(i, sparse_row<pattern, i>(components.h[i])); });
   } else {
     for (int i = 0; i < M; ++i) take(i, components.h[i]);
   }

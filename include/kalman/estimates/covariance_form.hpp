@@ -32,18 +32,23 @@ struct NextCovariance {
   Variances floor;  ///< variances up to this are what rounding left of an exact 0
   bool has_residue;
 
-  /// Refuses a variance that is not finite, or negative beyond the rounding of its `term_sizes()`. The covariances need
-  /// no test: they are made of the same terms, and are bounded by the variances.
-  KALMAN_INLINE void check(const auto& term_sizes, Status non_finite, Checks<T>& checks) {
-    // Below this, the terms have underflowed and rounding is no longer relative.
-    constexpr auto underflow = std::numeric_limits<Element<T>>::min();
+  /// Below this, terms have underflowed and rounding is no longer relative.
+  static constexpr auto underflow = std::numeric_limits<Element<T>>::min();
+
+  /// Whether the variances are positive and finite. The covariances need no test: they are made of the same terms, and
+  /// are bounded by the variances.
+  [[nodiscard]] KALMAN_INLINE bool is_ordinary() const {
     Variances variances = variances_of(P);
-    if (!all(is_above(variances, underflow) && is_finite(variances))) [[unlikely]] {
-      checks.require(is_finite(variances), non_finite);
-      checks.require(minimum(repacked<1>(variances + floor) + term_sizes() * rounding<N, T>) >= T{-underflow},
-                     Status::negative_variance);
-      has_residue = true;
-    }
+    return all(is_above(variances, underflow) && is_finite(variances));
+  }
+
+  /// Refuses a variance that is not finite, or negative beyond the rounding of the terms that it is made of.
+  KALMAN_INLINE void examine(const Column<N, T>& term_sizes, Status non_finite, Checks<T>& checks) {
+    Variances variances = variances_of(P);
+    checks.require(is_finite(variances), non_finite);
+    checks.require(minimum(repacked<1>(variances + floor) + term_sizes * rounding<N, T>) >= T{-underflow},
+                   Status::negative_variance);
+    has_residue |= !all(is_above(variances - floor, underflow));
   }
 };
 
@@ -70,7 +75,7 @@ struct CovarianceForm {
 
   /// Shows `visit` each number of one form beside that of another, which may be made of lanes.
   KALMAN_INLINE static void for_numbers(auto& a, auto& b, const auto& visit) {
-    for_lower<N>([&](int i, int j) KALMAN_INLINE_LAMBDA { visit(a.P(i, j), b.P(i, j)); });
+    for_lower<N>([&](int i, int j) KALMAN_LAMBDA { visit(a.P(i, j), b.P(i, j)); });
   }
 
   void flush_denormals() { flush_lower<N>(P); }
@@ -80,7 +85,7 @@ struct CovarianceForm {
     if constexpr (is_wide && std::same_as<Values, Columns<N, N, T>>) {
       if constexpr (Complete) {
         for_entries<Column<N, T, column_width<N, T>>::count, N>(
-            [&](int p, int j) KALMAN_INLINE_LAMBDA { P.whole[j].packs[p] = next.P[j].packs[p]; });
+            [&](int p, int j) KALMAN_LAMBDA { P.whole[j].packs[p] = next.P[j].packs[p]; });
       } else {
         copy_lower(P.whole, next.P);
       }
@@ -102,15 +107,13 @@ struct CovarianceForm {
     Next next{project_covariance<T>(A, P, Q), Variances::zero(), unset()};
     if constexpr (is_wide && std::same_as<Values, Columns<N, N, T>>) mirror<false>(next.P);
 
-    const auto sizes = [&]() KALMAN_INLINE_LAMBDA { return term_sizes(A, prior_variances()); };
-    if (!all(is_above(noise_variances<T>(Q), 0))) [[unlikely]] {
+    if (!all(is_above(noise_variances<T>(Q), 0)) || !next.is_ordinary()) [[unlikely]] {
       // With no noise to cover it, a variance that has cancelled to nothing would live on as its rounding error.
-      auto residue = sizes() * rounding<N, T>;
-      next.floor =
-          Variances::generate([&](int i) KALMAN_INLINE_LAMBDA { return select(T{Q(i, i)} > T{0}, T{0}, residue[i]); });
-      next.has_residue = !all(is_above(variances_of(next.P) - next.floor, 0));
+      auto sizes = term_sizes(A, prior_variances());
+      next.floor = Variances::generate(
+          [&](int i) KALMAN_LAMBDA { return select(T{Q(i, i)} > T{0}, T{0}, sizes[i] * rounding<N, T>); });
+      next.examine(sizes, Status::non_finite_process, checks);
     }
-    next.check(sizes, Status::non_finite_process, checks);
     return next;
   }
 
@@ -120,18 +123,20 @@ struct CovarianceForm {
   [[nodiscard]] KALMAN_INLINE auto margin(const auto& H, const Noise& R) const {
     constexpr int M = Noise::rows;
     auto spare = diagonal_of<M, T>(R) - term_sizes(H, diagonal_of<N, T>(P)) * (T{1} / short_form_limit);
-    if constexpr (is_diagonal(Noise::pattern)) {
-      return spare;
-    } else {
-      return Symmetric<M, T>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA { return i == j ? spare[i] : R(i, j); });
-    }
+    return Symmetric<M, T>::generate([&](int i, int j) KALMAN_LAMBDA { return i == j ? spare[i] : T{R(i, j)}; });
+  }
+
+  /// Whether the diagonal of that margin already rules out the short form.
+  [[nodiscard]] KALMAN_INLINE bool is_far_above(const auto& H, const auto& R) const {
+    return !is_above(variances_of(margin(H, R)), 0);
   }
 
   /// The posterior by the short form.
   [[nodiscard]] KALMAN_INLINE auto corrected(const auto& K, Checks<T>& checks) const {
     using Next = NextCovariance<N, T, decltype(update_covariance(P, K))>;
     Next next{update_covariance(P, K), Next::Variances::zero(), unset()};
-    next.check([&]() KALMAN_INLINE_LAMBDA { return prior_variances(); }, Status::non_finite_sensor, checks);
+    if (!next.is_ordinary()) [[unlikely]]
+      next.examine(prior_variances(), Status::non_finite_sensor, checks);
     return next;
   }
 
@@ -140,7 +145,7 @@ struct CovarianceForm {
 
   /// For rare branches. They read them anew, so that the usual step need not hold them in registers.
   [[nodiscard]] KALMAN_INLINE Column<N, T> prior_variances() const {
-    return Column<N, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return load(P(i, i)); });
+    return Column<N, T>::generate([&](int i) KALMAN_LAMBDA { return load(P(i, i)); });
   }
 
   /// A correction by the Joseph form, with rows that are either sparse or SIMD columns.
@@ -152,7 +157,13 @@ struct CovarianceForm {
     static constexpr int width = Sparse ? 1 : column_width<N, T>;
 
     KALMAN_INLINE explicit ComponentUpdate(const CovarianceForm& prior)
-        : prior_variances_(repacked<width>(diagonal_of<N, T>(prior.P))), P_(working_copy(prior.P)) {}
+        : prior_variances_(repacked<width>(diagonal_of<N, T>(prior.P))) {
+      if constexpr (Sparse) {
+        P_ = load_lower<N, T>(prior.P);
+      } else {
+        mirror_into<N, T>(P_, prior.P);
+      }
+    }
 
     /// Takes in one component with row h and variance r.
     KALMAN_INLINE auto take(const auto& h, const T& r, Checks<T>& checks) {
@@ -183,20 +194,12 @@ struct CovarianceForm {
 
     [[nodiscard]] KALMAN_INLINE NextCovariance<N, T, Working> finish(Checks<T>& checks) const {
       NextCovariance<N, T, Working> next{P_, floor_, has_residue_};
-      next.check([&]() KALMAN_INLINE_LAMBDA { return repacked<1>(prior_variances_); }, Status::non_finite_sensor,
-                 checks);
+      if (!next.is_ordinary()) [[unlikely]]
+        next.examine(repacked<1>(prior_variances_), Status::non_finite_sensor, checks);
       return next;
     }
 
    private:
-    KALMAN_INLINE static Working working_copy(const Storage& stored) {
-      if constexpr (Sparse) {
-        return load_lower<N, T>(stored);
-      } else {
-        return mirrored(stored);
-      }
-    }
-
     /// Rounding changes hᵀ P h by about ε times this.
     KALMAN_INLINE T scale_of(const auto& h) const { return dot(h, product(h, prior_variances_)); }
 

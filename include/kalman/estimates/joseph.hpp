@@ -9,7 +9,7 @@ namespace kalman::inline KALMAN_ABI::detail {
 
 /// Takes P⁻ to P, and returns the gain. The form is two passes, and multiplying it out would lose its benefit.
 template <int N, class T, int Width>
-KALMAN_INLINE auto joseph_update(Columns<N, N, T, Width>& P, const Column<N, T, Width>& h, const T& r) {
+auto joseph_update(Columns<N, N, T, Width>& P, const Column<N, T, Width>& h, const T& r) {
   Column<N, T, Width> Ph = P * h;
   const T s = dot(h, Ph) + r;
   Column<N, T, Width> k = Ph / s;
@@ -28,11 +28,11 @@ KALMAN_INLINE auto joseph_update(Symmetric<N, T>& P, const SparseRow<N, T, Nonze
   const T weight = T{1} / s;
   // The second pass needs a true division in the states that h reads, so that a gain that should round to 1 is 1.
   auto k = Column<N, T>::generate(
-      [&](int i) KALMAN_INLINE_LAMBDA { return has(Nonzeros, i) && !reads_one_state ? Ph[i] / s : Ph[i] * weight; });
+      [&](int i) KALMAN_LAMBDA { return has(Nonzeros, i) && !reads_one_state ? Ph[i] / s : Ph[i] * weight; });
   P.subtract_outer(k, Ph);
   if constexpr (reads_one_state) {
     // Only that state's column has cancelled. It is P h, and so can simply be set to k r.
-    loop<N>(0, N, [&](int i) KALMAN_INLINE_LAMBDA { P(i, std::countr_zero(Nonzeros)) = k[i] * r; });
+    loop<N>(0, N, [&](int i) KALMAN_LAMBDA { P(i, std::countr_zero(Nonzeros)) = k[i] * r; });
   } else {
     P.subtract_outer(P * h - k * r, k);
   }

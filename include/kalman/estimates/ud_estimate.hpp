@@ -42,12 +42,12 @@ struct UdForm {
     const Symmetric<N, T> noise = check_definiteness(lower_triangle<N, T>(Q), faults_of_Q, checks).packed();
     WeightedRows<N, T> rows;
     auto& W = rows.W;
-    loop<N, unrolled>(0, N, [&](int k) KALMAN_INLINE_LAMBDA {
+    loop<N, unrolled>(0, N, [&](int k) KALMAN_LAMBDA {
       rows.weights[k] = LD(k, k);
       rows.weights[N + k] = noise(k, k);
-      loop<N, unrolled>(0, N, [&](int i) KALMAN_INLINE_LAMBDA {
+      loop<N, unrolled>(0, N, [&](int i) KALMAN_LAMBDA {
         W[i][k] = A.is_zero(i, k) ? -T{0} : A(i, k);
-        loop<N, unrolled>(k + 1, N, [&](int j) KALMAN_INLINE_LAMBDA {
+        loop<N, unrolled>(k + 1, N, [&](int j) KALMAN_LAMBDA {
           if (!A.is_zero(i, j)) W[i][k] += A(i, j) * LD(j, k);
         });
         W[i][N + k] = i > k ? noise(i, k) : T(i == k);
@@ -75,17 +75,17 @@ struct UdForm {
       auto Ph = Column<N, T>::zero();
       T s = r;
       T reciprocal = r > 0 ? 1 / r : 0;
-      loop<N, unrolled>(0, last + 1, [&](int step) KALMAN_INLINE_LAMBDA {
+      loop<N, unrolled>(0, last + 1, [&](int step) KALMAN_LAMBDA {
         const int j = last - step;
         T f = h[j];
-        loop<N, unrolled>(j + 1, last + 1, [&](int i) KALMAN_INLINE_LAMBDA { f += factors(i, j) * h[i]; });
+        loop<N, unrolled>(j + 1, last + 1, [&](int i) KALMAN_LAMBDA { f += factors(i, j) * h[i]; });
         const T v = factors(j, j) * f;
         const T pull = f * reciprocal;
         const T before = s;
         s += f * v;
         reciprocal = s > 0 ? 1 / s : 0;
         if (s > 0) factors(j, j) *= before * reciprocal;
-        loop<N, unrolled>(j + 1, N, [&](int i) KALMAN_INLINE_LAMBDA {
+        loop<N, unrolled>(j + 1, N, [&](int i) KALMAN_LAMBDA {
           const T l = factors(i, j);
           if (step > 0) factors(i, j) = l - pull * Ph[i];
           Ph[i] += v * l;
@@ -96,7 +96,7 @@ struct UdForm {
       if (r <= 0) [[unlikely]] {
         checks.require(s > residue_along(h), Status::singular_innovation);
         // What rounding left of an entry that has cancelled would later pass for uncertainty.
-        for_lower<N>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+        for_lower<N>([&](int i, int j) KALMAN_LAMBDA {
           if (i > j && magnitude(factors(i, j)) <= rounding<N, T> * magnitude(prior_.LD(i, j))) factors(i, j) = 0;
         });
       }
@@ -117,7 +117,7 @@ struct UdForm {
 
     [[nodiscard]] KALMAN_INLINE Candidate finish(Checks<T>& checks) const {
       auto sums = Column<N, T>::zero();
-      for_lower<N>([&](int i, int j) KALMAN_INLINE_LAMBDA { sums[i] += next_.LD(i, j); });
+      for_lower<N>([&](int i, int j) KALMAN_LAMBDA { sums[i] += next_.LD(i, j); });
       checks.require(is_finite(sums), Status::non_finite_sensor);
       return next_;
     }

@@ -66,16 +66,15 @@ KALMAN_INLINE Correction<size_of_reading<Sensor, Belief>, typename Belief::Scala
     return {known, {}};
   } else {
     auto& moments = moments_of(estimate);
-    const Bits present = present_among<M>(options...);
-    Reading<M, Scalar, decltype(find_option<Gate>(options...))> reading{only(present, to_column<Scalar>(z)), present,
-                                                                        find_option<Gate>(options...)};
+    auto reading = reading_from(to_column<Scalar>(z), options...);
+    const Bits present = reading.present;
     Checks<Scalar> checks{known};
     checks.require(moments.status);
     checks.require(is_finite(reading.z), Status::non_finite_reading);
     checks.require(check_options(options...));
     if (!checks.passed() || present == 0) return Correction<M, Scalar>{checks.status()};
 
-    auto&& chosen = [&]() KALMAN_INLINE_LAMBDA -> decltype(auto) {
+    auto&& chosen = [&]() KALMAN_LAMBDA -> decltype(auto) {
       if constexpr (Given<Iterated, Options...>) {
         return Iteration<Method, M, Scalar>{reading.z, present, find_option<Iterated>(options...)};
       } else {

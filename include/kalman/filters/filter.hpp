@@ -67,7 +67,8 @@ class Filter {
   template <class Reading = Vector<M, Scalar>, class... Options>
     requires(!starts_with_reading<Options...> || MatrixLike<Reading>)
   Correction<M, Scalar> correct(const Reading& z, const Options&... options) {
-    return correct_with<true>(sensor_, record_.sensor, z, options...);
+    static_assert(check_no_sigma_points<Options...>());
+    return record_.note_correction(checked_correct<true>(estimate_, sensor_, method_, record_.sensor, z, options...));
   }
 
   /// The same with another sensor, of any size.
@@ -75,7 +76,8 @@ class Filter {
     requires(!MatrixLike<Other> && !CorrectOption<Reading>)
   Correction<size_of_reading<Other, Belief>, Scalar> correct(const Other& sensor, const Reading& z,
                                                              const Options&... options) {
-    return correct_with<false>(sensor, own_check(sensor), z, options...);
+    static_assert(check_no_sigma_points<Options...>());
+    return record_.note_correction(checked_correct(estimate_, sensor, method_, own_check(sensor), z, options...));
   }
 
   /// What the sensor should read next. It changes nothing.
@@ -167,14 +169,6 @@ class Filter {
       policy_status = status;
     }
     return record_.note(status);
-  }
-
-  template <bool Validated, class Other, class Reading, class... Options>
-  KALMAN_INLINE auto correct_with(const Other& sensor, Status known, const Reading& z, const Options&... options) {
-    static_assert(check_no_sigma_points<Options...>());
-    const auto step = checked_correct<Validated>(estimate_, sensor, method_, known, z, options...);
-    record_.note_correction(step);
-    return step;
   }
 
   // In this order, aligned parts cause the least padding.

@@ -22,14 +22,16 @@ struct Record {
     return status;
   }
 
-  constexpr void note_correction(const auto& step) {
-    if (step.status() == Status::rejected) {
-      if (rejected_in_a_row < std::numeric_limits<std::uint32_t>::max()) ++rejected_in_a_row;
-      return;
+  template <class Correction>
+  KALMAN_INLINE Correction note_correction(const Correction& step) {
+    if (step.status() != Status::rejected) {
+      note(step.status());
+      if (step.precision_at_risk()) precision_at_risk = true;
+      if (step && step.components() > 0) rejected_in_a_row = 0;
+    } else if (rejected_in_a_row < std::numeric_limits<std::uint32_t>::max()) {
+      ++rejected_in_a_row;
     }
-    note(step.status());
-    if (step.precision_at_risk()) precision_at_risk = true;
-    if (step && step.components() > 0) rejected_in_a_row = 0;
+    return step;
   }
 };
 

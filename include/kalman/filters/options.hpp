@@ -5,6 +5,7 @@
 #include <kalman/filters/gate.hpp>
 #include <kalman/filters/mask.hpp>
 #include <kalman/methods/sigma_points.hpp>
+#include <kalman/policies/members.hpp>
 
 namespace kalman {
 
@@ -58,11 +59,23 @@ KALMAN_INLINE auto find_option(const First& first, const Rest&... rest) {
 template <class Wanted, class... Options>
 concept Given = (std::same_as<Wanted, Options> || ...);
 
-/// The components that a `Mask` among the options leaves.
-template <int M, class... Options>
-KALMAN_INLINE Bits present_among([[maybe_unused]] const Options&... options) {
-  if constexpr (Given<Mask<M>, Options...>) return bits_of(find_option<Mask<M>>(options...));
-  return first_bits(M);
+/// A reading with its options. z is 0 in the components that are not `present`. The gate is `Absent` if there is none.
+template <int M, class T, class Present, class Gate>
+struct Reading {
+  Column<M, T> z;
+  Present present;  ///< `Bits`, or without a mask a constant
+  Gate gate;
+};
+
+template <int M, class T, class... Options>
+KALMAN_INLINE auto reading_from(const Column<M, T>& z, const Options&... options) {
+  using Gated = decltype(find_option<Gate>(options...));
+  if constexpr (Given<Mask<M>, Options...>) {
+    const Bits present = bits_of(find_option<Mask<M>>(options...));
+    return Reading<M, T, Bits, Gated>{only(present, z), present, find_option<Gate>(options...)};
+  } else {
+    return Reading<M, T, std::integral_constant<Bits, first_bits(M)>, Gated>{z, {}, find_option<Gate>(options...)};
+  }
 }
 
 template <class... Options>

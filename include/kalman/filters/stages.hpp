@@ -5,6 +5,7 @@
 
 #include <kalman/estimates/by_components.hpp>
 #include <kalman/estimates/covariance_form.hpp>
+#include <kalman/filters/correction.hpp>
 #include <kalman/methods/linear.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
@@ -18,8 +19,8 @@ enum class Path : std::uint8_t { short_form, careful };
 template <class Form, class Linearized>
 consteval bool has_short_form() {
   using T = typename Form::Scalar;
-  using Jacobian = std::remove_cvref_t<decltype(Linearized::jacobian)>;
-  using Noise = std::remove_cvref_t<decltype(Linearized::noise)>;
+  using Jacobian = std::remove_cvref_t<decltype(std::declval<Linearized>().jacobian)>;
+  using Noise = std::remove_cvref_t<decltype(std::declval<Linearized>().noise)>;
   if constexpr (std::floating_point<T> && requires(Form form, Jacobian H, Noise R) { form.margin(H, R); }) {
     constexpr auto rows = decorrelated(Jacobian::pattern, Noise::pattern);
     return !works_on_triangle<T>(rows) || !reads_single_states(rows);
@@ -39,7 +40,9 @@ struct Innovation {
 template <Path Way, class Form, class T>
 KALMAN_INLINE decltype(auto) find_gain(const Form& form, const auto& model, [[maybe_unused]] Bits present,
                                        Checks<T>& checks) {
-  if constexpr (Way == Path::short_form) {
+  if constexpr (Way == Path::short_form && requires { requires is_diagonal(decltype(model.noise)::pattern); }) {
+    return kalman_gain<T>(form.P, model.jacobian, model.noise);  // the margin is diagonal too, and has been tested
+  } else if constexpr (Way == Path::short_form) {
     return kalman_gain<T>(form.P, model.jacobian, model.noise, form.margin(model.jacobian, model.noise));
   } else if constexpr (requires { form.constant_gain(); }) {
     return form.constant_gain();
@@ -57,6 +60,13 @@ KALMAN_INLINE auto innovate(const auto& form, const auto& model, const Column<M,
       find_gain<Way>(form, model, present, checks), checks, y, y[0]};
   innovation.nis = innovation.gain.nis(y);
   return innovation;
+}
+
+template <class Factors, int M, class T>
+KALMAN_INLINE Statistics<M, T> statistics_from(const Innovation<Factors, M, T>& innovation, int components,
+                                               Progress progress) {
+  return {innovation.y, innovation.gain.pivots(),          innovation.nis,
+          components,   innovation.gain.precision_at_risk, progress};
 }
 
 /// Decides whether the reading counts. `gate` is `Absent` if there is none.
@@ -124,8 +134,8 @@ KALMAN_INLINE auto update(const auto& estimate, const auto& innovation, Checks<T
 /// Sets some lanes of an estimate to x and this form.
 template <int N, class L>
 KALMAN_INLINE void copy_lanes(auto& estimate, const Column<N, L>& x, const auto& form, Truth<L> lanes) {
-  const auto copy = [&](L& place, const L& value) KALMAN_INLINE_LAMBDA { place = select(lanes, value, place); };
-  loop<N>(0, N, [&](int i) KALMAN_INLINE_LAMBDA { copy(estimate.x[i], x[i]); });
+  const auto copy = [&](L& place, const L& value) KALMAN_LAMBDA { place = select(lanes, value, place); };
+  loop<N>(0, N, [&](int i) KALMAN_LAMBDA { copy(estimate.x[i], x[i]); });
   form.for_numbers(estimate.form, form, copy);
 }
 

@@ -12,6 +12,7 @@ namespace kalman::inline KALMAN_ABI::detail {
 /// those that go unused. Otherwise they fill SIMD registers, padded with zeros.
 template <int N, class T, int Width = 1>
 struct Column {
+  static constexpr int width = Width;
   static constexpr int count = (N + Width - 1) / Width;
   template <int W>
   static auto pack_type() {
@@ -40,7 +41,7 @@ struct Column {
         result.packs[p] = value(p);
       } else {
         result.packs[p] = Pack::generate(
-            [&](int lane) KALMAN_INLINE_LAMBDA { return p * Width + lane < N ? value(p * Width + lane) : T{0}; });
+            [&](int lane) KALMAN_LAMBDA { return p * Width + lane < N ? value(p * Width + lane) : T{0}; });
       }
     }
     return result;
@@ -50,7 +51,7 @@ struct Column {
   KALMAN_INLINE static Column load(const T* numbers, int before = 0, int after = 0)
     requires(Width > 1)
   {
-    return from_packs([&](int p) KALMAN_INLINE_LAMBDA {
+    return from_packs([&](int p) KALMAN_LAMBDA {
       return p < count - 1
                  ? Pack::template load<Width>(numbers + p * Width, 0, 0)
                  : Pack::template load<N - (count - 1) * Width>(numbers + p * Width, before + p * Width, after);
@@ -59,7 +60,7 @@ struct Column {
 
   /// All zeros. They are negative, because the compiler may drop an addition of −0 but not of +0.
   KALMAN_INLINE static Column zero() {
-    return from_packs([](int) KALMAN_INLINE_LAMBDA { return Pack(-Element<T>{0}); });
+    return from_packs([](int) KALMAN_LAMBDA { return Pack(-Element<T>{0}); });
   }
 
   KALMAN_INLINE T operator[](int i) const {
@@ -77,8 +78,8 @@ struct Column {
     return packs[i];
   }
   /// The same in place. That keeps a column of registers in memory.
-  KALMAN_INLINE const T& at(int i) const { return const_cast<Column&>(*this).at(i); }
-  KALMAN_INLINE T& at(int i) {
+  KALMAN_INLINE T& at(int i) { return const_cast<T&>(std::as_const(*this).at(i)); }
+  KALMAN_INLINE const T& at(int i) const {
     if constexpr (Width == 1) {
       return packs[i];
     } else {
@@ -87,23 +88,23 @@ struct Column {
   }
 
   KALMAN_INLINE friend Column operator+(const Column& a, const Column& b) {
-    return from_packs([&](int p) KALMAN_INLINE_LAMBDA { return a.packs[p] + b.packs[p]; });
+    return from_packs([&](int p) KALMAN_LAMBDA { return a.packs[p] + b.packs[p]; });
   }
   KALMAN_INLINE void operator+=(const Column& other) {
     KALMAN_UNROLL
     for (int p = 0; p < count; ++p) packs[p] += other.packs[p];
   }
   KALMAN_INLINE friend Column operator-(const Column& a, const Column& b) {
-    return from_packs([&](int p) KALMAN_INLINE_LAMBDA { return a.packs[p] - b.packs[p]; });
+    return from_packs([&](int p) KALMAN_LAMBDA { return a.packs[p] - b.packs[p]; });
   }
   KALMAN_INLINE friend Column operator*(const Column& a, const T& factor) {
-    return from_packs([&](int p) KALMAN_INLINE_LAMBDA { return a.packs[p] * factor; });
+    return from_packs([&](int p) KALMAN_LAMBDA { return a.packs[p] * factor; });
   }
   KALMAN_INLINE friend Column operator/(const Column& a, const T& divisor) {
-    return from_packs([&](int p) KALMAN_INLINE_LAMBDA { return a.packs[p] / divisor; });
+    return from_packs([&](int p) KALMAN_LAMBDA { return a.packs[p] / divisor; });
   }
   KALMAN_INLINE friend Column product(const Column& a, const Column& b) {
-    return from_packs([&](int p) KALMAN_INLINE_LAMBDA { return a.packs[p] * b.packs[p]; });
+    return from_packs([&](int p) KALMAN_LAMBDA { return a.packs[p] * b.packs[p]; });
   }
 
   KALMAN_INLINE friend T sum(const Column& a) {
@@ -154,8 +155,7 @@ KALMAN_INLINE T minimum(const Column<N, T>& a) {
 /// A column's registers, as the entries of a shorter one.
 template <int N, class T, int Width>
 KALMAN_INLINE auto packs_of(const Column<N, T, Width>& a) {
-  return Column<Column<N, T, Width>::count, Lanes<T, Width>>::generate([&](int p)
-                                                                           KALMAN_INLINE_LAMBDA { return a.packs[p]; });
+  return Column<Column<N, T, Width>::count, Lanes<T, Width>>::generate([&](int p) KALMAN_LAMBDA { return a.packs[p]; });
 }
 
 /// One test serves for all entries, because a NaN or an infinity spoils their sum.
@@ -168,7 +168,7 @@ KALMAN_INLINE Truth<T> is_finite(const Column<N, T, Width>& a) {
   } else if constexpr (has_fused_multiply_add && !assumes_finite) {
     // Each entry times 0 costs nothing more here, and that sum cannot overflow.
     T total = a[0] * T{0};
-    loop<N>(1, N, [&](int i) KALMAN_INLINE_LAMBDA { total += a[i] * T{0}; });
+    loop<N>(1, N, [&](int i) KALMAN_LAMBDA { total += a[i] * T{0}; });
     return total <= T{0};
   } else {
     Truth<T> finite = is_finite(sum(a));
@@ -192,22 +192,21 @@ KALMAN_INLINE Truth<T> is_above(const Column<N, T, Width>& a, Element<T> bound) 
 
 template <int N, class T>
 KALMAN_INLINE void store(Column<N, T>& place, const Column<N, T>& a) {
-  loop<N>(0, N, [&](int i) KALMAN_INLINE_LAMBDA { store(place[i], a[i]); });
+  loop<N>(0, N, [&](int i) KALMAN_LAMBDA { store(place[i], a[i]); });
 }
 
 template <int N, class T, int Width>
   requires(Width > 1)
 KALMAN_INLINE void store(Column<N, T>& place, const Column<N, T, Width>& a) {
   constexpr int count = Column<N, T, Width>::count;
-  loop<count>(0, count, [&](int p) KALMAN_INLINE_LAMBDA {
-    a.packs[p].store(place.packs + p * Width, std::min(Width, N - p * Width));
-  });
+  loop<count>(0, count,
+              [&](int p) KALMAN_LAMBDA { a.packs[p].store(place.packs + p * Width, std::min(Width, N - p * Width)); });
 }
 
 /// v with 0 in the components that are not present.
 template <int M, class T>
 KALMAN_INLINE Column<M, T> only(Bits present, const Column<M, T>& v) {
-  return Column<M, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return has(present, i) ? v[i] : T{0}; });
+  return Column<M, T>::generate([&](int i) KALMAN_LAMBDA { return has(present, i) ? v[i] : T{0}; });
 }
 
 /// The same entries at another width.
@@ -216,19 +215,19 @@ KALMAN_INLINE Column<N, T, Width> repacked(const Column<N, T, From>& a) {
   if constexpr (Width == From) {
     return a;
   } else {
-    return Column<N, T, Width>::generate([&](int i) KALMAN_INLINE_LAMBDA { return a[i]; });
+    return Column<N, T, Width>::generate([&](int i) KALMAN_LAMBDA { return a[i]; });
   }
 }
 
 template <int N, class T>
 KALMAN_INLINE Column<N, T> diagonal_of(const auto& A) {
-  return Column<N, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return A(i, i); });
+  return Column<N, T>::generate([&](int i) KALMAN_LAMBDA { return A(i, i); });
 }
 
 template <class Scalar, MatrixLike Value>
 KALMAN_INLINE Column<rows_of<Value>, Scalar> to_column(const Value& value) {
   if constexpr (std::same_as<Value, Vector<rows_of<Value>, Scalar>>) {
-    return Column<rows_of<Value>, Scalar>::generate([&](int i) KALMAN_INLINE_LAMBDA { return value.coeff(i); });
+    return Column<rows_of<Value>, Scalar>::generate([&](int i) KALMAN_LAMBDA { return value.coeff(i); });
   } else {
     return to_column<Scalar>(evaluated<Scalar>(value));
   }
@@ -238,13 +237,13 @@ KALMAN_INLINE Column<rows_of<Value>, Scalar> to_column(const Value& value) {
 template <int Rows, int Cols, class Scalar, class Function>
 KALMAN_INLINE Matrix<Rows, Cols, Scalar> tabulate(const Function& entry) {
   Matrix<Rows, Cols, Scalar> result;
-  for_entries<Rows, Cols>([&](int i, int j) KALMAN_INLINE_LAMBDA { result.coeffRef(i, j) = entry(i, j); });
+  for_entries<Rows, Cols>([&](int i, int j) KALMAN_LAMBDA { result.coeffRef(i, j) = entry(i, j); });
   return result;
 }
 
 template <int N, class Scalar>
 KALMAN_INLINE Vector<N, Scalar> to_vector(const Column<N, Scalar>& a) {
-  return tabulate<N, 1, Scalar>([&](int i, int) KALMAN_INLINE_LAMBDA { return a[i]; });
+  return tabulate<N, 1, Scalar>([&](int i, int) KALMAN_LAMBDA { return a[i]; });
 }
 
 }  // namespace kalman::inline KALMAN_ABI::detail

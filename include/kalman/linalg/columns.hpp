@@ -15,7 +15,12 @@ struct Columns {
   /// Column j is `column(j)`.
   KALMAN_INLINE static Columns generate(const auto& column) {
     Columns result;
-    loop<Cols>(0, Cols, [&](int j) KALMAN_INLINE_LAMBDA { result[j] = column(j); });
+    if constexpr (Cols <= max_unrolled) {
+      KALMAN_UNROLL
+      for (int j = 0; j < Cols; ++j) result[j] = column(j);
+    } else {
+      for (int j = 0; j < Cols; ++j) result[j] = column(j);
+    }
     return result;
   }
 
@@ -24,16 +29,32 @@ struct Columns {
   KALMAN_INLINE T operator()(int i, int j) const { return columns[j][i]; }
 };
 
+/// AVX-512 takes three instructions to put a number into a lane, and one for a product with a unit vector.
+template <class Wide>
+inline constexpr bool prefers_unit_vectors = Wide::width > 1 && sizeof(typename Wide::Pack) == 64;
+
+/// The register that holds the 1 of unit vector i.
+template <class Wide>
+KALMAN_INLINE typename Wide::Pack unit(int i) {
+  return Wide::Pack::generate([&](int lane) KALMAN_LAMBDA { return lane == i % Wide::width; });
+}
+
 /// The columns of a model's matrix. They are loaded whole, unless the compiler is likely to know most entries.
 template <class T, class Values>
 KALMAN_INLINE Columns<Values::rows, Values::cols, T> columns_of(const Values& A) {
   using Wide = Column<Values::rows, T, column_width<Values::rows, T>>;
-  return Columns<Values::rows, Values::cols, T>::generate([&](int j) KALMAN_INLINE_LAMBDA {
-    if constexpr (column_width<Values::rows, T> > 1 && !is_small_and_sparse<T>(Values::pattern) &&
+  return Columns<Values::rows, Values::cols, T>::generate([&](int j) KALMAN_LAMBDA {
+    if constexpr (column_width<Values::rows, T> > 1 && (Values::is_full || !is_small_and_sparse<T>(Values::pattern)) &&
                   requires { requires !std::remove_cvref_t<decltype(A.values)>::IsRowMajor; }) {
       return Wide::load(A.values.data() + j * Values::rows, j * Values::rows, (Values::cols - 1 - j) * Values::rows);
+    } else if constexpr (prefers_unit_vectors<Wide> && is_small_and_sparse<T>(Values::pattern)) {
+      auto column = Wide::generate([&](int i) KALMAN_LAMBDA { return A.is_one(i, j) ? T{1} : T{0}; });
+      loop<Values::rows>(0, Values::rows, [&](int i) KALMAN_LAMBDA {
+        if (!A.is_zero(i, j) && !A.is_one(i, j)) column.packs[i / Wide::width] += unit<Wide>(i) * A(i, j);
+      });
+      return column;
     } else {
-      return Wide::generate([&](int i) KALMAN_INLINE_LAMBDA { return A.is_zero(i, j) ? T{0} : T{A(i, j)}; });
+      return Wide::generate([&](int i) KALMAN_LAMBDA { return A.is_zero(i, j) ? T{0} : T{A(i, j)}; });
     }
   });
 }
@@ -43,21 +64,19 @@ template <int N, class T, int Width>
 KALMAN_INLINE Column<N, T, Width> variances_of(const Columns<N, N, T, Width>& P) {
   using Wide = Column<N, T, Width>;
   if constexpr (Width == 1 || N > max_unrolled) {
-    Wide result = Wide::generate([&](int i) KALMAN_INLINE_LAMBDA { return P(i, i); });
+    Wide result = Wide::generate([&](int i) KALMAN_LAMBDA { return P(i, i); });
     if constexpr (Width > 1)
       result.packs[Wide::count - 1] = first_lanes(N - (Wide::count - 1) * Width, result.packs[Wide::count - 1], T{1});
     return result;
   } else {
     Wide result;
-    loop<N>(0, N, [&](int step) KALMAN_INLINE_LAMBDA {
+    loop<N>(0, N, [&](int step) KALMAN_LAMBDA {
       const int j = N - 1 - step;
       const int lane = j % Width;
       auto& pack = result.packs[j / Width];
-      if constexpr (sizeof(pack) == 64) {
-        // AVX-512 takes three instructions for a blend, and one for a product with a unit vector.
+      if constexpr (prefers_unit_vectors<Wide>) {
         if (step == 0 || lane == Width - 1) pack = first_lanes(lane + 1, -T{0}, Lanes<T, Width>{1});
-        pack +=
-            P[j].packs[j / Width] * Lanes<T, Width>::generate([&](int i) KALMAN_INLINE_LAMBDA { return T(i == lane); });
+        pack += P[j].packs[j / Width] * unit<Wide>(j);
       } else {
         pack = first_lanes(lane + 1, P[j].packs[j / Width], step == 0 || lane == Width - 1 ? T{1} : pack);
       }
@@ -116,16 +135,16 @@ KALMAN_INLINE Columns<Rows, Cols, T, Width> multiply_add(const Start& start, con
   constexpr int chains = unrolled && packs * Cols <= 3 && Inner >= 4 ? 2 : 1;
 
   Columns<Rows, Cols, T, Width> result;
-  loop<tiles, unrolled ? max_unrolled : 0>(0, tiles, [&](int tile) KALMAN_INLINE_LAMBDA {
+  loop<tiles, unrolled ? max_unrolled : 0>(0, tiles, [&](int tile) KALMAN_LAMBDA {
     const int top = std::min(tile / across * height, packs - height);
     const int first = std::min(tile % across * breadth, Cols - breadth);
     if (How.symmetric && (top + height) * Width <= first) return;
     Pack sums[std::size_t{chains}][std::size_t{breadth}][std::size_t{height}];
-    for_entries<height, breadth>([&](int p, int j) KALMAN_INLINE_LAMBDA {
-      sums[0][j][p] = sums[chains - 1][j][p] = Pack(-Element<T>{0});
+    for_entries<height, breadth>([&](int p, int j) KALMAN_LAMBDA {
+      for (auto& chain : sums) chain[j][p] = Pack(-Element<T>{0});
       if constexpr (!std::same_as<Start, Zeros>) sums[0][j][p] = start[first + j].packs[top + p];
     });
-    loop<Inner, unrolled ? max_unrolled : 0>(0, Inner, [&](int k) KALMAN_INLINE_LAMBDA {
+    loop<Inner, unrolled ? max_unrolled : 0>(0, Inner, [&](int k) KALMAN_LAMBDA {
       KALMAN_UNROLL
       for (int j = 0; j < breadth; ++j) {
         const Pack factor = right(k, first + j);
@@ -139,7 +158,7 @@ KALMAN_INLINE Columns<Rows, Cols, T, Width> multiply_add(const Start& start, con
         }
       }
     });
-    for_entries<height, breadth>([&](int p, int j) KALMAN_INLINE_LAMBDA {
+    for_entries<height, breadth>([&](int p, int j) KALMAN_LAMBDA {
       if constexpr (chains == 2) sums[0][j][p] += sums[1][j][p];
       if (!(unrolled && How.symmetric && (top + p + 1) * Width <= first))
         result[first + j].packs[top + p] = sums[0][j][p];
@@ -151,7 +170,7 @@ KALMAN_INLINE Columns<Rows, Cols, T, Width> multiply_add(const Start& start, con
 /// Copies the registers that hold the lower triangle.
 template <int N, class T, int Width>
 KALMAN_INLINE void copy_lower(Columns<N, N, T, Width>& to, const Columns<N, N, T, Width>& from) {
-  for_entries<Column<N, T, Width>::count, N>([&](int p, int j) KALMAN_INLINE_LAMBDA {
+  for_entries<Column<N, T, Width>::count, N>([&](int p, int j) KALMAN_LAMBDA {
     if ((p + 1) * Width > j) to[j].packs[p] = from[j].packs[p];
   });
 }
@@ -160,14 +179,14 @@ KALMAN_INLINE void copy_lower(Columns<N, N, T, Width>& to, const Columns<N, N, T
 template <int Rows, int Cols, class T, int Width, int Other>
 KALMAN_INLINE Column<Rows, T, Width> operator*(const Columns<Rows, Cols, T, Width>& A,
                                                const Column<Cols, T, Other>& x) {
-  return multiply_add<1>(Zeros{}, A, [&](int k, int) KALMAN_INLINE_LAMBDA { return x[k]; })[0];
+  return multiply_add<1>(Zeros{}, A, [&](int k, int) KALMAN_LAMBDA { return x[k]; })[0];
 }
 
 /// Subtracts a bᵀ.
 template <int N, class T, int Width>
 KALMAN_INLINE void subtract_outer(Columns<N, N, T, Width>& P, const Column<N, T, Width>& a,
                                   const Column<N, T, Width>& b) {
-  loop<N, 8>(0, N, [&](int j) KALMAN_INLINE_LAMBDA { P[j] = P[j] - a * b[j]; });
+  loop<N, 8>(0, N, [&](int j) KALMAN_LAMBDA { P[j] = P[j] - a * b[j]; });
 }
 
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -44,13 +44,13 @@ KALMAN_INLINE bool is_finite_below(const Values& C) {
   constexpr int N = Values::rows;
   if constexpr (is_small_and_sparse<T>(Values::pattern) || column_width<N, T> == 1 || assumes_finite) {
     auto row_sums = Column<N, T>::zero();
-    for_lower<N>([&](int i, int j) KALMAN_INLINE_LAMBDA { row_sums[i] += C.is_zero(i, j) ? -T{0} : C(i, j); });
+    for_lower<N>([&](int i, int j) KALMAN_LAMBDA { row_sums[i] += C.is_zero(i, j) ? -T{0} : C(i, j); });
     return is_finite(row_sums);
   } else {
     constexpr int width = column_width<N, T>;
     auto columns = columns_of<T>(C);
     auto sums = Column<N, T, width>::zero();
-    for_entries<Column<N, T, width>::count, N>([&](int p, int j) KALMAN_INLINE_LAMBDA {
+    for_entries<Column<N, T, width>::count, N>([&](int p, int j) KALMAN_LAMBDA {
       if ((p + 1) * width > j) sums.packs[p] += columns[j].packs[p];
     });
     return is_finite(sums);
@@ -60,7 +60,7 @@ KALMAN_INLINE bool is_finite_below(const Values& C) {
 template <class T, class Values>
 KALMAN_INLINE bool is_exactly_symmetric(const Values& C) {
   bool symmetric = true;
-  for_lower<Values::rows>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+  for_lower<Values::rows>([&](int i, int j) KALMAN_LAMBDA {
     if (i == j || (C.is_zero(i, j) && C.is_zero(j, i))) return;
     if (!symmetric || differ(T{C(i, j)}, T{C(j, i)})) [[unlikely]]
       symmetric = false;
@@ -80,7 +80,7 @@ KALMAN_INLINE void check_entries(const Values& C, Faults faults, Checks<T>& chec
     if constexpr (is_small_and_sparse<T>(Values::pattern)) {
       // Passing the matrix itself would keep it in memory at all times.
       T copy[std::size_t{N * N}];
-      for_entries<N, N>([&](int i, int j) KALMAN_INLINE_LAMBDA { store(copy[i + N * j], T{C(i, j)}); });
+      for_entries<N, N>([&](int i, int j) KALMAN_LAMBDA { store(copy[i + N * j], T{C(i, j)}); });
       checks.require(check_symmetry(copy, N, faults));
     } else {
       checks.require(check_symmetry(C.values.data(), N, faults));

@@ -22,7 +22,7 @@ struct Gain {
 
   /// L⁻¹ y
   [[nodiscard]] KALMAN_INLINE Column<M, T> independent(Column<M, T> y) const {
-    for_lower<M>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+    for_lower<M>([&](int i, int j) KALMAN_LAMBDA {
       if (i > j && are_coupled(i, j)) y[i] -= LD(i, j) * y[j];
     });
     return y;
@@ -41,7 +41,7 @@ struct Gain {
       return G * e;
     } else {
       auto change = Column<N, T>::zero();
-      for_entries<N, M>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+      for_entries<N, M>([&](int i, int j) KALMAN_LAMBDA {
         if (has(Moves.nonzeros_[j], i)) change[i] += G(i, j) * e[j];
       });
       return change;
@@ -76,9 +76,9 @@ KALMAN_INLINE WholeGain<N, M, T, Width> operator/(const Columns<N, M, T, Width>&
   K.LD = S.LD;
   K.weights = S.reciprocals;
   K.definite = S.definite;
-  loop<M, 8>(0, M, [&](int i) KALMAN_INLINE_LAMBDA {
+  loop<M, 8>(0, M, [&](int i) KALMAN_LAMBDA {
     Column<N, T, Width> w = C[i];
-    loop<M, 8>(0, i, [&](int j) KALMAN_INLINE_LAMBDA { w = w - K.W[j] * S.LD(i, j); });
+    loop<M, 8>(0, i, [&](int j) KALMAN_LAMBDA { w = w - K.W[j] * S.LD(i, j); });
     K.W[i] = w;
     K.G[i] = w * K.weights[i];
   });

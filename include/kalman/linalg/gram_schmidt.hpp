@@ -18,12 +18,11 @@ struct WeightedRows {
   KALMAN_INLINE Symmetric<N, T> factor(Column<N, T>& variances) {
     Symmetric<N, T> LD;
     variances = Column<N, T>::zero();
-    loop<N, unrolled>(0, N, [&](int j) KALMAN_INLINE_LAMBDA {
+    loop<N, unrolled>(0, N, [&](int j) KALMAN_LAMBDA {
       const int end = Triangular ? N + j + 1 : 2 * N;
-      const auto weighted_dot = [&](int i) KALMAN_INLINE_LAMBDA {
+      const auto weighted_dot = [&](int i) KALMAN_LAMBDA {
         T sums[3] = {-T{0}, -T{0}, -T{0}};
-        loop<2 * N, 2 * unrolled>(0, end,
-                                  [&](int k) KALMAN_INLINE_LAMBDA { sums[k % 3] += W[j][k] * weights[k] * W[i][k]; });
+        loop<2 * N, 2 * unrolled>(0, end, [&](int k) KALMAN_LAMBDA { sums[k % 3] += W[j][k] * weights[k] * W[i][k]; });
         return sums[0] + sums[1] + sums[2];
       };
       T d = weighted_dot(j);
@@ -33,11 +32,11 @@ struct WeightedRows {
       }
       LD(j, j) = d;
       variances[j] += d;
-      loop<N, unrolled>(j + 1, N, [&](int i) KALMAN_INLINE_LAMBDA {
+      loop<N, unrolled>(j + 1, N, [&](int i) KALMAN_LAMBDA {
         const T overlap = weighted_dot(i);
         const T l = LD(i, j) = overlap * reciprocal;
         variances[i] += l * overlap;
-        loop<2 * N, 2 * unrolled>(0, end, [&](int k) KALMAN_INLINE_LAMBDA { W[i][k] -= l * W[j][k]; });
+        loop<2 * N, 2 * unrolled>(0, end, [&](int k) KALMAN_LAMBDA { W[i][k] -= l * W[j][k]; });
       });
     });
     return LD;

@@ -50,8 +50,8 @@ struct Lanes {
       if (Count > 1 && Count + after >= Width) return first_lanes(Count, Lanes(Simd::load(numbers)), T{0});
       if (Count > 1 && Count + before >= Width)
         return Lanes(Simd::template shuffle<later_lane<Width - Count>>(Simd::load(numbers + Count - Width), Raw{},
-                                                                       typename Simd::Indices{}));
-      return generate([&](int lane) KALMAN_INLINE_LAMBDA { return lane < Count ? numbers[lane] : T{0}; });
+                                                                       each_below<Width>));
+      return generate([&](int lane) KALMAN_LAMBDA { return lane < Count ? numbers[lane] : T{0}; });
     }
   }
 
@@ -59,10 +59,10 @@ struct Lanes {
   template <int Stride, int First>
   KALMAN_INLINE static Lanes load_every(const void* numbers) {
     Raw result{};
-    static_loop<Stride>([&](auto part) KALMAN_INLINE_LAMBDA {
+    static_loop(each_below<Stride>, [&](auto part) KALMAN_LAMBDA {
       const Raw next = Simd::load(static_cast<const char*>(numbers) + part * sizeof(Raw));
-      result = Simd::template shuffle<source_lane<Stride, First, part>>(part == 0 ? next : result, next,
-                                                                        typename Simd::Indices{});
+      result =
+          Simd::template shuffle<source_lane<Stride, First, part>>(part == 0 ? next : result, next, each_below<Width>);
     });
     return Lanes(result);
   }
@@ -77,7 +77,7 @@ struct Lanes {
     const Raw copy = raw;  // GCC would keep in memory the whole of any object whose register has a subscript
     return copy[lane];
   }
-  KALMAN_INLINE T& at(int lane) { return Simd::number(&raw, lane); }
+  KALMAN_INLINE T& at(int lane) { return const_cast<T&>(Simd::number(&raw, lane)); }
 
   KALMAN_INLINE friend Lanes operator-(Lanes a) { return Lanes(-a.raw); }
   KALMAN_INLINE friend Lanes operator+(Lanes a, Lanes b) { return Lanes(a.raw + b.raw); }
@@ -108,8 +108,8 @@ struct Lanes {
       if ((k & Size) != 0) continue;
       const Raw a = block[k].raw;
       const Raw b = block[k + Size].raw;
-      block[k].raw = Simd::template shuffle<swapped_lane<Size, 0>>(a, b, typename Simd::Indices{});
-      block[k + Size].raw = Simd::template shuffle<swapped_lane<Size, Size>>(a, b, typename Simd::Indices{});
+      block[k].raw = Simd::template shuffle<swapped_lane<Size, 0>>(a, b, each_below<Width>);
+      block[k + Size].raw = Simd::template shuffle<swapped_lane<Size, Size>>(a, b, each_below<Width>);
     }
     if constexpr (2 * Size < Width) transpose<2 * Size>(block);
   }

@@ -7,11 +7,10 @@ namespace kalman::inline KALMAN_ABI::detail {
 /// Takes column j out of the later columns, and leaves in its place that column of L.
 template <int Unrolled, int N, class T>
 KALMAN_INLINE void eliminate(Symmetric<N, T>& S, int j, const T& reciprocal) {
-  loop<N, Unrolled>(j + 1, N, [&](int k) KALMAN_INLINE_LAMBDA {
-    const T multiplier = S(k, j) * reciprocal;
-    loop<N, Unrolled>(k, N, [&](int i) KALMAN_INLINE_LAMBDA { S(i, k) -= S(i, j) * multiplier; });
-    S(k, j) = multiplier;
-  });
+  Column<N, T> l;
+  loop<N, Unrolled>(j + 1, N, [&](int k) KALMAN_LAMBDA { l[k] = S(k, j) * reciprocal; });
+  for_entries<N, N, true, Unrolled>([&](int i, int k) KALMAN_LAMBDA { S(i, k) -= S(i, j) * l[k]; }, j + 1);
+  loop<N, Unrolled>(j + 1, N, [&](int k) KALMAN_LAMBDA { S(k, j) = l[k]; });
 }
 
 /// The factors of S = L D Lᵀ, with a unit lower triangular L. Eigen's own cost several times as much at these
@@ -23,7 +22,7 @@ class Ldl {
 
   /// A pivot that is not positive beyond rounding becomes 0, and so does its column of L.
   KALMAN_INLINE explicit Ldl(const Symmetric<N, T>& S) : factors_(S), definite_(T{0} < T{1}) {
-    loop<N, Unrolled>(0, N, [&](int j) KALMAN_INLINE_LAMBDA {
+    loop<N, Unrolled>(0, N, [&](int j) KALMAN_LAMBDA {
       const Truth<T> positive = factors_(j, j) > rounding<N, T> * magnitude(S(j, j));
       const T reciprocal = select(positive, T{1} / factors_(j, j), T{0});
       definite_ = definite_ && positive;
@@ -48,8 +47,8 @@ class Ldl {
 
   /// Replaces the N terms b, which may be numbers or rows, by L⁻¹ b.
   KALMAN_INLINE void solve_lower(auto& b) const {
-    loop<N, Unrolled>(1, N, [&](int i) KALMAN_INLINE_LAMBDA {
-      loop<N, Unrolled>(0, i, [&](int j) KALMAN_INLINE_LAMBDA { b[i] = b[i] - b[j] * factors_(i, j); });
+    loop<N, Unrolled>(1, N, [&](int i) KALMAN_LAMBDA {
+      loop<N, Unrolled>(0, i, [&](int j) KALMAN_LAMBDA { b[i] = b[i] - b[j] * factors_(i, j); });
     });
   }
 
@@ -76,7 +75,7 @@ struct DefiniteLdl {
   bool definite = true;
 
   KALMAN_INLINE explicit DefiniteLdl(const Symmetric<N, T>& S) : LD(S) {
-    loop<N, 8>(0, N, [&](int j) KALMAN_INLINE_LAMBDA {
+    loop<N, 8>(0, N, [&](int j) KALMAN_LAMBDA {
       if (!all(LD(j, j) > T{0})) [[unlikely]] {
         definite = false;
         LD(j, j) = T{1};
@@ -91,21 +90,16 @@ struct DefiniteLdl {
   KALMAN_INLINE DefiniteLdl(const Symmetric<N, T>& S, const Symmetric<N, T>& guard) {
     if constexpr (register_width<T> > 1) {
       using Pair = Lanes<T, 16 / sizeof(T)>;
-      DefiniteLdl<N, Pair> both{Symmetric<N, Pair>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA {
-        return Pair::generate([&](int lane) KALMAN_INLINE_LAMBDA { return lane % 2 == 0 ? S(i, j) : guard(i, j); });
+      DefiniteLdl<N, Pair> both{Symmetric<N, Pair>::generate([&](int i, int j) KALMAN_LAMBDA {
+        return Pair::generate([&](int lane) KALMAN_LAMBDA { return lane % 2 == 0 ? S(i, j) : guard(i, j); });
       })};
-      for_lower<N>([&](int i, int j) KALMAN_INLINE_LAMBDA { LD(i, j) = both.LD(i, j)[0]; });
-      loop<N>(0, N, [&](int j) KALMAN_INLINE_LAMBDA { reciprocals[j] = both.reciprocals[j][0]; });
+      for_lower<N>([&](int i, int j) KALMAN_LAMBDA { LD(i, j) = both.LD(i, j)[0]; });
+      loop<N>(0, N, [&](int j) KALMAN_LAMBDA { reciprocals[j] = both.reciprocals[j][0]; });
       definite = both.definite;
     } else {
       *this = DefiniteLdl{S};
       definite = definite && DefiniteLdl{guard}.definite;
     }
-  }
-
-  /// The same for a diagonal guard.
-  KALMAN_INLINE DefiniteLdl(const Symmetric<N, T>& S, const Column<N, T>& guard) : DefiniteLdl(S) {
-    definite = definite && minimum(guard) > 0;
   }
 };
 
@@ -113,10 +107,10 @@ struct DefiniteLdl {
 template <int N, class T>
 KALMAN_INLINE Symmetric<N, T> unit_lower_product(const Symmetric<N, T>& first, const Symmetric<N, T>& second) {
   Symmetric<N, T> result = second;
-  loop<N, 8>(0, N, [&](int j) KALMAN_INLINE_LAMBDA {
-    loop<N, 8>(j + 1, N, [&](int i) KALMAN_INLINE_LAMBDA {
+  loop<N, 8>(0, N, [&](int j) KALMAN_LAMBDA {
+    loop<N, 8>(j + 1, N, [&](int i) KALMAN_LAMBDA {
       result(i, j) += first(i, j);
-      loop<N, 8>(j + 1, i, [&](int m) KALMAN_INLINE_LAMBDA { result(i, j) += first(i, m) * second(m, j); });
+      loop<N, 8>(j + 1, i, [&](int m) KALMAN_LAMBDA { result(i, j) += first(i, m) * second(m, j); });
     });
   });
   return result;

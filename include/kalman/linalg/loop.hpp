@@ -21,19 +21,19 @@ KALMAN_INLINE void loop(int begin, int end, const Body& body) {
   }
 }
 
-/// Runs `body(i, j)` over a whole matrix, or only its `Lower` triangle, column by column.
-template <int Rows, int Cols, bool Lower = false, class Body>
-KALMAN_INLINE void for_entries(const Body& body) {
-  if constexpr (Rows <= max_unrolled && Cols <= max_unrolled) {
+/// Runs `body(i, j)` over a whole matrix, or only its `Lower` triangle, column by column from the `first`.
+template <int Rows, int Cols, bool Lower = false, int Limit = max_unrolled, class Body>
+KALMAN_INLINE void for_entries(const Body& body, int first = 0) {
+  if constexpr (Rows <= Limit && Cols <= Limit) {
     KALMAN_UNROLL
     for (int j = 0; j < Cols; ++j) {
       KALMAN_UNROLL
       for (int i = 0; i < Rows; ++i) {
-        if (!Lower || i >= j) body(i, j);
+        if (j >= first && (!Lower || i >= j)) body(i, j);
       }
     }
   } else {
-    for (int j = 0; j < Cols; ++j) {
+    for (int j = first; j < Cols; ++j) {
       for (int i = Lower ? j : 0; i < Rows; ++i) body(i, j);
     }
   }
@@ -63,28 +63,25 @@ KALMAN_INLINE void for_lower(const Body& body) {
 template <class T, std::size_t Count>
 KALMAN_INLINE void copy_entries(T (&to)[Count], const T (&from)[Count]) {
   constexpr int count = Count;
-  loop<(count + 7) / 8>(0, (count + 7) / 8, [&](int group) KALMAN_INLINE_LAMBDA {
-    loop<8>(0, count - 8 * group, [&](int k) KALMAN_INLINE_LAMBDA { to[8 * group + k] = from[8 * group + k]; });
+  loop<(count + 7) / 8>(0, (count + 7) / 8, [&](int group) KALMAN_LAMBDA {
+    loop<8>(0, count - 8 * group, [&](int k) KALMAN_LAMBDA { to[8 * group + k] = from[8 * group + k]; });
   });
 }
 
-template <int... Index>
-KALMAN_INLINE void static_loop(const auto& body, std::integer_sequence<int, Index...> /*indices*/) {
-  (body(std::integral_constant<int, Index>{}), ...);
-}
+template <int Count>
+inline constexpr std::make_integer_sequence<int, Count> each_below{};
 
-/// Runs `body(i)` for i in [0, Count), with i as a compile-time constant.
-template <int Count, class Body>
-KALMAN_INLINE void static_loop(const Body& body) {
-  static_loop(body, std::make_integer_sequence<int, Count>{});
+/// Runs `body(i)` for each index, with i as a compile-time constant.
+template <int... Index>
+KALMAN_INLINE void static_loop(std::integer_sequence<int, Index...> /*indices*/, const auto& body) {
+  (body(std::integral_constant<int, Index>{}), ...);
 }
 
 /// The aggregate `Result{value(0), value(1), …}`, with each index as a compile-time constant.
 template <class Result, int Count, class Function>
 KALMAN_INLINE Result from_each(const Function& value) {
-  return [&]<int... Index>(std::integer_sequence<int, Index...>) KALMAN_INLINE_LAMBDA {
-    return Result{value(std::integral_constant<int, Index>{})...};
-  }(std::make_integer_sequence<int, Count>{});
+  return [&]<int... Index>(std::integer_sequence<int, Index...>)
+             KALMAN_LAMBDA { return Result{value(std::integral_constant<int, Index>{})...}; }(each_below<Count>);
 }
 
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -14,6 +14,7 @@ struct Patterned {
   static constexpr int rows = Rows;
   static constexpr int cols = Cols;
   static constexpr Pattern<Rows, Cols> pattern = Known;
+  static constexpr bool is_full = Known == Pattern<Rows, Cols>::full();
 
   Values values;
 
@@ -37,10 +38,10 @@ KALMAN_INLINE auto view(const Matrix<Rows, Cols, T>& values) {
 /// Refuses values that lack the declared zeros and ones. For a model that the compiler can see, this costs nothing.
 template <class Values>
 KALMAN_INLINE void check_pattern(const Values& A, Status non_finite, auto& checks) {
-  if constexpr (Values::pattern != Pattern<Values::rows, Values::cols>::full()) {
+  if constexpr (!Values::is_full) {
     bool obeys = true;
     bool differs = false;
-    for_entries<Values::rows, Values::cols>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+    for_entries<Values::rows, Values::cols>([&](int i, int j) KALMAN_LAMBDA {
       if (!A.is_zero(i, j) && !A.is_one(i, j)) return;
       const decltype(A(i, j)) known = A.is_one(i, j);
       obeys &= A(i, j) >= known && A(i, j) <= known;
@@ -85,7 +86,7 @@ consteval bool is_diagonal(const Pattern<N>& pattern) {
 
 template <class T, int Width = 1, class Values>
 KALMAN_INLINE Column<Values::cols, T, Width> row_of(const Values& A, int i) {
-  return Column<Values::cols, T, Width>::generate([&](int j) KALMAN_INLINE_LAMBDA { return A(i, j); });
+  return Column<Values::cols, T, Width>::generate([&](int j) KALMAN_LAMBDA { return A(i, j); });
 }
 
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -40,8 +40,7 @@ KALMAN_INLINE Column<Values::rows, T> term_sizes(const Values& A, const Column<V
     return Patterned<Values::rows, Values::cols, Values::pattern, Squares>{{A}} * variances;
   } else {
     auto squares = columns_of<T>(A);
-    loop<Values::cols>(0, Values::cols,
-                       [&](int k) KALMAN_INLINE_LAMBDA { squares[k] = product(squares[k], squares[k]); });
+    loop<Values::cols>(0, Values::cols, [&](int k) KALMAN_LAMBDA { squares[k] = product(squares[k], squares[k]); });
     return repacked<1>(squares * variances);
   }
 }
@@ -52,6 +51,15 @@ KALMAN_INLINE Columns<Rows, Values::rows, T, Width> sparse_times_transposed(cons
   Columns<Rows, Values::rows, T, Width> result;
   combine_by_rows<T>(result, A, B);
   return result;
+}
+
+/// A B, where that is symmetric.
+template <class T, class Values>
+KALMAN_INLINE Symmetric<Values::rows, T> sparse_product(const Values& A, const auto& B) {
+  Columns<Values::rows, Values::rows, T, 1> result;
+  KALMAN_UNROLL
+  for (int j = 0; j < Values::rows; ++j) combine_by_rows<T>(result[j], A, B[j]);
+  return lower_triangle<Values::rows, T>(result);
 }
 
 /// P Hᵀ
@@ -66,7 +74,7 @@ KALMAN_INLINE auto times_transposed(const auto& P, const Values& H) {
       return sparse_times_transposed<N, T, column_width<N, T>>(both_triangles(P, spare), H);
     } else {
       return multiply_add<Values::rows>(Zeros{}, both_triangles(P, spare),
-                                        [&](int k, int j) KALMAN_INLINE_LAMBDA { return H(j, k); });
+                                        [&](int k, int j) KALMAN_LAMBDA { return H(j, k); });
     }
   }
 }
@@ -75,12 +83,11 @@ KALMAN_INLINE auto times_transposed(const auto& P, const Values& H) {
 template <class Values, int N, int M, class T, int Width>
 KALMAN_INLINE Symmetric<M, T> symmetric_product(const Values& H, Columns<N, M, T, Width>& C, const auto& R) {
   if constexpr (is_sparse<T>(Values::pattern)) {
-    auto HC = Columns<M, M, T, 1>::generate([&](int j) KALMAN_INLINE_LAMBDA { return H * C[j]; });
-    return lower_triangle<M, T>(HC) + R;
+    return sparse_product<T>(H, C) + R;
   } else {
     keep_in_memory(C);
-    auto S = multiply_add<M, Sum{.symmetric = true}>(columns_of<T>(R), columns_of<T>(H),
-                                                     [&](int k, int j) KALMAN_INLINE_LAMBDA { return C[j].at(k); });
+    auto S = multiply_add<M, Sum{.symmetric = true}>(
+        columns_of<T>(R), columns_of<T>(H), [&](int k, int j) KALMAN_LAMBDA { return std::as_const(C)[j].at(k); });
     if constexpr (column_width<M, T> > 2) keep_in_memory(S);
     return lower_triangle<M, T>(S);
   }
@@ -90,7 +97,7 @@ KALMAN_INLINE Symmetric<M, T> symmetric_product(const Values& H, Columns<N, M, T
 template <int N, Pattern<N, N> Known, class Values, class T>
 KALMAN_INLINE Symmetric<N, T> operator+(const Symmetric<N, T>& P, const Patterned<N, N, Known, Values>& Q) {
   return Symmetric<N, T>::generate([&](int i, int j)
-                                       KALMAN_INLINE_LAMBDA { return Q.is_zero(i, j) ? P(i, j) : P(i, j) + Q(i, j); });
+                                       KALMAN_LAMBDA { return Q.is_zero(i, j) ? P(i, j) : P(i, j) + Q(i, j); });
 }
 
 /// A P, in columns. It reads only the lower triangle of P.
@@ -101,14 +108,13 @@ KALMAN_INLINE Columns<Values::rows, Values::cols, T> times_symmetric(const Value
     return multiply_add<N>(Zeros{}, columns_of<T>(A), P);
   } else if constexpr (is_sparse<T>(Values::pattern)) {
     auto PAt = sparse_times_transposed<N, T, column_width<N, T>>(mirrored(P), A);
-    return Columns<Values::rows, N, T>::generate([&](int j) KALMAN_INLINE_LAMBDA {
-      return Column<Values::rows, T, column_width<Values::rows, T>>::generate(
-          [&](int i) KALMAN_INLINE_LAMBDA { return PAt(j, i); });
+    return Columns<Values::rows, N, T>::generate([&](int j) KALMAN_LAMBDA {
+      return Column<Values::rows, T, column_width<Values::rows, T>>::generate([&](int i)
+                                                                                  KALMAN_LAMBDA { return PAt(j, i); });
     });
   } else {
-    auto whole = mirrored(P);
-    return multiply_add<N>(Zeros{}, columns_of<T>(A),
-                           [&](int k, int j) KALMAN_INLINE_LAMBDA { return whole[j].at(k); });
+    const auto whole = mirrored(P);
+    return multiply_add<N>(Zeros{}, columns_of<T>(A), [&](int k, int j) KALMAN_LAMBDA { return whole[j].at(k); });
   }
 }
 
@@ -119,15 +125,14 @@ KALMAN_INLINE auto congruence_plus(const Values& A, const auto& P, const auto& Q
   if constexpr (works_on_triangle<T>(Values::pattern)) {
     Symmetric<Values::cols, T> lower = load_lower<Values::cols, T>(P);
     auto PAt = sparse_times_transposed<Values::cols, T, 1>(lower, A);
-    auto APAt = Columns<Rows, Rows, T, 1>::generate([&](int j) KALMAN_INLINE_LAMBDA { return A * PAt[j]; });
-    return lower_triangle<Rows, T>(APAt) + Q;
+    return sparse_product<T>(A, PAt) + Q;
   } else if constexpr (is_sparse<T>(Values::pattern)) {
     auto APAt = sparse_times_transposed<Rows, T, column_width<Rows, T>>(times_symmetric<T>(A, P), A);
     auto noise = columns_of<T>(Q);
-    return Columns<Rows, Rows, T>::generate([&](int j) KALMAN_INLINE_LAMBDA { return APAt[j] + noise[j]; });
+    return Columns<Rows, Rows, T>::generate([&](int j) KALMAN_LAMBDA { return APAt[j] + noise[j]; });
   } else {
     return multiply_add<Rows, Sum{.symmetric = true}>(columns_of<T>(Q), times_symmetric<T>(A, P),
-                                                      [&](int k, int j) KALMAN_INLINE_LAMBDA { return A(j, k); });
+                                                      [&](int k, int j) KALMAN_LAMBDA { return A(j, k); });
   }
 }
 
@@ -147,12 +152,12 @@ template <int N, int M, class T, int Width>
 KALMAN_INLINE auto minus_product(const auto& P, const Columns<N, M, T, Width>& a, const Columns<N, M, T, Width>& b) {
   if constexpr (Width == 1) {
     Symmetric<N, T> result = load_lower<N, T>(P);
-    loop<M>(0, M, [&](int m) KALMAN_INLINE_LAMBDA { result.subtract_outer(a[m], b[m]); });
+    loop<M>(0, M, [&](int m) KALMAN_LAMBDA { result.subtract_outer(a[m], b[m]); });
     return result;
   } else {
-    auto stored = Columns<N, M, T, Width>::generate([&](int m) KALMAN_INLINE_LAMBDA { return b[m]; });
+    auto stored = Columns<N, M, T, Width>::generate([&](int m) KALMAN_LAMBDA { return b[m]; });
     keep_in_memory(stored);
-    const auto transposed = [&](int m, int j) KALMAN_INLINE_LAMBDA { return stored[m].at(j); };
+    const auto transposed = [&](int m, int j) KALMAN_LAMBDA { return std::as_const(stored)[m].at(j); };
     if constexpr (requires { P.whole; }) {
       return multiply_add<N, Sum{.subtract = true, .symmetric = true}>(P.whole, a, transposed);
     } else {

@@ -47,10 +47,13 @@ struct Register {
 #endif
   static constexpr int bytes = Width * sizeof(T);
   static constexpr bool single = sizeof(T) == sizeof(float);
-  using Indices = std::make_integer_sequence<int, Width>;
 
   /// Lane i holds `value(i)`.
-  KALMAN_INLINE static Raw generate(const auto& value) { return generate(value, Indices{}); }
+  template <int... Lane>
+  KALMAN_INLINE static Raw generate(const auto& value, std::integer_sequence<int, Lane...> /*lanes*/) {
+    return Raw{static_cast<T>(value(Lane))...};
+  }
+  KALMAN_INLINE static Raw generate(const auto& value) { return generate(value, each_below<Width>); }
 
   KALMAN_INLINE static Raw load(const void* numbers) {
     Raw raw;
@@ -107,13 +110,13 @@ struct Register {
   KALMAN_INLINE static Raw select(unsigned bits, Raw a, Raw b) {
     // It works in 32-bit pieces, the widest that SSE2 can compare.
     using Words = Register<unsigned, bytes / 4>;
-    const auto own_bit = Words::generate([](unsigned k) KALMAN_INLINE_LAMBDA { return 1U << (k * 4 / sizeof(T)); });
+    const auto own_bit = Words::generate([](unsigned k) KALMAN_LAMBDA { return 1U << (k * 4 / sizeof(T)); });
     return Raw((own_bit & bits) == own_bit ? typename Words::Raw(a) : typename Words::Raw(b));
   }
   /// Number i in an array of registers.
-  KALMAN_INLINE static T& number(Raw* registers, int i) { return reinterpret_cast<T*>(registers)[i]; }
+  KALMAN_INLINE static const T& number(const Raw* registers, int i) { return reinterpret_cast<const T*>(registers)[i]; }
   KALMAN_INLINE static Raw first_lanes(int count, Raw a, Raw b) {
-    return Integers::generate([](int i) KALMAN_INLINE_LAMBDA { return i; }) < count ? a : b;
+    return Integers::generate([](int i) KALMAN_LAMBDA { return i; }) < count ? a : b;
   }
   KALMAN_INLINE static Raw broadcast(T value) { return value - Raw{}; }
   KALMAN_INLINE static Raw smaller(Raw a, Raw b) { return a < b ? a : b; }
@@ -124,7 +127,7 @@ struct Register {
   static Raw select(unsigned bits, Raw a, Raw b) {
     return generate([&](int i) { return (bits >> i) & 1U ? a[i] : b[i]; });
   }
-  static T& number(Raw* registers, int i) { return registers[i / Width].lanes[i % Width]; }
+  static const T& number(const Raw* registers, int i) { return registers[i / Width].lanes[i % Width]; }
   static Raw first_lanes(int count, Raw a, Raw b) { return select((1U << count) - 1, a, b); }
   static Raw broadcast(T value) {
     return generate([&](int) { return value; });
@@ -137,11 +140,6 @@ struct Register {
 
  private:
   using Integers = Register<SameSizeInteger<T>, Width>;
-
-  template <int... Lane>
-  KALMAN_INLINE static Raw generate(const auto& value, std::integer_sequence<int, Lane...> /*lanes*/) {
-    return Raw{static_cast<T>(value(Lane))...};
-  }
 };
 
 }  // namespace kalman::inline KALMAN_ABI::detail

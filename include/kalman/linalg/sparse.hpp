@@ -53,12 +53,20 @@ KALMAN_INLINE Column<N, T> operator*(const Symmetric<N, T>& P, const SparseRow<N
   return sparse_sum<Nonzeros, Ones>(P, h);
 }
 
+template <class Values>
+struct RowOf {
+  const Values& A;
+  int i;
+
+  KALMAN_INLINE auto operator[](int k) const { return A(i, k); }
+};
+
 /// Sets `result[i]` to Σ A(i, k) terms[k]. For numbers that is A x, and for the columns of a matrix B it is B Aᵀ.
 template <class T, class Values>
 KALMAN_INLINE void combine_by_rows(auto& result, const Values& A, const auto& terms) {
   if constexpr (is_small_and_sparse<T>(Values::pattern)) {
-    static_loop<Values::rows>([&](auto i) KALMAN_INLINE_LAMBDA {
-      result[i] = sparse_sum<Values::pattern.nonzeros_[i], Values::pattern.ones_[i]>(terms, row_of<T>(A, i));
+    static_loop(each_below<Values::rows>, [&](auto i) KALMAN_LAMBDA {
+      result[i] = sparse_sum<Values::pattern.nonzeros_[i], Values::pattern.ones_[i]>(terms, RowOf<Values>{A, i});
     });
   } else {
     for (int i = 0; i < Values::rows; ++i) {

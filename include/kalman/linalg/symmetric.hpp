@@ -16,28 +16,30 @@ struct Symmetric {
   template <class Function>
   KALMAN_INLINE static Symmetric generate(const Function& entry) {
     Symmetric result;
-    for_entries<N, N, true>([&](int i, int j) KALMAN_INLINE_LAMBDA { result(i, j) = entry(i, j); });
+    for_entries<N, N, true>([&](int i, int j) KALMAN_LAMBDA { result(i, j) = entry(i, j); });
     return result;
   }
 
-  KALMAN_INLINE T& operator()(int i, int j) { return entries[index(i, j)]; }
-  KALMAN_INLINE const T& operator()(int i, int j) const { return entries[index(i, j)]; }
+  KALMAN_INLINE T& operator()(int i, int j) {
+    return entries[i >= j ? i + j * (2 * N - 1 - j) / 2 : j + i * (2 * N - 1 - i) / 2];
+  }
+  KALMAN_INLINE const T& operator()(int i, int j) const {
+    return entries[i >= j ? i + j * (2 * N - 1 - j) / 2 : j + i * (2 * N - 1 - i) / 2];
+  }
 
   /// Column j.
   KALMAN_INLINE Column<N, T> operator[](int j) const {
-    return Column<N, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return (*this)(i, j); });
+    Column<N, T> column;
+    KALMAN_UNROLL
+    for (int i = 0; i < N; ++i) column[i] = (*this)(i, j);
+    return column;
   }
 
   [[nodiscard]] KALMAN_INLINE Column<N, T> diagonal() const { return diagonal_of<N, T>(*this); }
 
   /// Subtracts a bᵀ, which must be symmetric but for rounding.
   KALMAN_INLINE void subtract_outer(const Column<N, T>& a, const Column<N, T>& b) {
-    for_lower<N>([&](int i, int j) KALMAN_INLINE_LAMBDA { (*this)(i, j) -= a[i] * b[j]; });
-  }
-
- private:
-  KALMAN_INLINE static int index(int i, int j) {
-    return i >= j ? i + j * (2 * N - 1 - j) / 2 : j + i * (2 * N - 1 - i) / 2;
+    for_entries<N, N, true>([&](int i, int j) KALMAN_LAMBDA { (*this)(i, j) -= a[i] * b[j]; });
   }
 };
 
@@ -55,7 +57,7 @@ KALMAN_INLINE Symmetric<N, T> lower_triangle(const auto& matrix) {
 /// Copies the lower triangle of an N×N matrix into an estimate, number by number.
 template <int N>
 KALMAN_INLINE void store_lower(auto& place, const auto& P) {
-  for_entries<N, N, true>([&](int i, int j) KALMAN_INLINE_LAMBDA { store(place(i, j), P(i, j)); });
+  for_entries<N, N, true>([&](int i, int j) KALMAN_LAMBDA { store(place(i, j), P(i, j)); });
 }
 
 template <int N>

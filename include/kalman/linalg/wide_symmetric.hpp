@@ -10,8 +10,8 @@ template <bool WithDiagonal, int N, class T, int Width>
 KALMAN_INLINE void mirror(Columns<N, N, T, Width>& P) {
   constexpr int blocks = Column<N, T, Width>::count;
   constexpr int limit = N <= 12 || blocks <= 2 ? max_unrolled : 0;
-  loop<blocks, limit>(0, blocks, [&](int p) KALMAN_INLINE_LAMBDA {
-    loop<blocks, limit>(WithDiagonal ? p : p + 1, blocks, [&](int q) KALMAN_INLINE_LAMBDA {
+  loop<blocks, limit>(0, blocks, [&](int p) KALMAN_LAMBDA {
+    loop<blocks, limit>(WithDiagonal ? p : p + 1, blocks, [&](int q) KALMAN_LAMBDA {
       typename Column<N, T, Width>::Pack block[std::size_t{Width}];
       KALMAN_UNROLL
       for (int k = 0; k < Width; ++k) block[k] = P[std::min(p * Width + k, N - 1)].packs[q];
@@ -37,8 +37,8 @@ struct WideSymmetric;
 /// Both triangles of a symmetric matrix, from its lower one.
 template <int N, class T>
 KALMAN_INLINE Columns<N, N, T> mirrored(const Symmetric<N, T>& P) {
-  return Columns<N, N, T>::generate([&](int j) KALMAN_INLINE_LAMBDA {
-    return Column<N, T, column_width<N, T>>::generate([&](int i) KALMAN_INLINE_LAMBDA { return P(i, j); });
+  return Columns<N, N, T>::generate([&](int j) KALMAN_LAMBDA {
+    return Column<N, T, column_width<N, T>>::generate([&](int i) KALMAN_LAMBDA { return P(i, j); });
   });
 }
 
@@ -74,6 +74,11 @@ struct WideSymmetric {
 template <int N, class T>
 using SymmetricStorage = std::conditional_t<(N > 2 && register_width<T> > 1), WideSymmetric<N, T>, Symmetric<N, T>>;
 
+template <int N, class T>
+KALMAN_NOINLINE void mirror_into(Columns<N, N, T>& place, const auto& P) {
+  place = mirrored(P);
+}
+
 /// Both triangles of P: its own if they are complete, and otherwise a mirrored copy in `spare`.
 template <int N, class T>
 KALMAN_INLINE const Columns<N, N, T>& both_triangles(const auto& P, Columns<N, N, T>& spare) {
@@ -81,13 +86,16 @@ KALMAN_INLINE const Columns<N, N, T>& both_triangles(const auto& P, Columns<N, N
     if (P.complete) [[likely]]
       return P.whole;
   }
-  return spare = mirrored(P);
+  mirror_into<N, T>(spare, P);
+  return spare;
 }
 
 /// The lower triangle of a stored P, as separate numbers.
 template <int N, class T>
 KALMAN_INLINE Symmetric<N, T> load_lower(const auto& P) {
-  return Symmetric<N, T>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA { return load(P(i, j)); });
+  Symmetric<N, T> lower;
+  for_entries<N, N, true>([&](int i, int j) KALMAN_LAMBDA { lower(i, j) = load(P(i, j)); });
+  return lower;
 }
 
 }  // namespace kalman::inline KALMAN_ABI::detail

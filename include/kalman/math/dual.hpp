@@ -27,7 +27,7 @@ struct Dual {
 
   /// The input number `index`.
   KALMAN_INLINE static Dual input(T value, int index) {
-    return {value, Slope::generate([&](int i) KALMAN_INLINE_LAMBDA { return T(i == index); })};
+    return {value, Slope::generate([&](int i) KALMAN_LAMBDA { return T(i == index); })};
   }
 
   /// The value alone, as for an index into a table.

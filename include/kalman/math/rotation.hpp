@@ -29,8 +29,7 @@ KALMAN_INLINE T sinc_of_root(const T& square) {
   using std::sin, std::sqrt;
   if (value_of(square) > Element<T>{1} / 16) return sin(sqrt(square)) / sqrt(square);
   // Up to a = ¼, the next term of the series is below 1e-17.
-  const auto term = [&](int factorial)
-                        KALMAN_INLINE_LAMBDA { return square * (1 / static_cast<Element<T>>(factorial)); };
+  const auto term = [&](int factorial) KALMAN_LAMBDA { return square * (1 / static_cast<Element<T>>(factorial)); };
   const T fourth = square * square;
   return (1 - term(6)) +
          fourth * ((Element<T>{1} / 120 - term(5040)) + fourth * (Element<T>{1} / 362880 - term(39916800)));

@@ -44,8 +44,8 @@ struct Space {
 
   template <int Stored, class T>
   KALMAN_INLINE static Column<Stored, T> normalized(Column<Stored, T> x) {
-    for_angles<Stored - extra>([&](auto i) KALMAN_INLINE_LAMBDA { x[place(i)] = wrapped(x[place(i)]); });
-    for_quaternions([&](auto at, int) KALMAN_INLINE_LAMBDA {
+    for_angles<Stored - extra>([&](auto i) KALMAN_LAMBDA { x[place(i)] = wrapped(x[place(i)]); });
+    for_quaternions([&](auto at, int) KALMAN_LAMBDA {
       const auto q = part<4>(x, at);
       using std::sqrt;
       set_part(x, at, q / sqrt(dot(q, q)));
@@ -57,8 +57,8 @@ struct Space {
   template <int N, class T>
   KALMAN_INLINE static Column<N + extra, T> moved(const Column<N + extra, T>& x, const Column<N, T>& delta) {
     Column<N + extra, T> result;
-    loop<N>(0, N, [&](int i) KALMAN_INLINE_LAMBDA { result[place(i)] = x[place(i)] + delta[i]; });
-    for_quaternions([&](auto at, int i) KALMAN_INLINE_LAMBDA {
+    loop<N>(0, N, [&](int i) KALMAN_LAMBDA { result[place(i)] = x[place(i)] + delta[i]; });
+    for_quaternions([&](auto at, int i) KALMAN_LAMBDA {
       set_part(result, at, compose(part<4>(x, at), quaternion_from(part<3>(delta, i))));
     });
     return result;
@@ -67,9 +67,8 @@ struct Space {
   /// a − b, with angles not yet wrapped.
   template <int Stored, class T>
   KALMAN_INLINE static Column<Stored - extra, T> difference(const Column<Stored, T>& a, const Column<Stored, T>& b) {
-    auto result =
-        Column<Stored - extra, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return a[place(i)] - b[place(i)]; });
-    for_quaternions([&](auto at, int i) KALMAN_INLINE_LAMBDA {
+    auto result = Column<Stored - extra, T>::generate([&](int i) KALMAN_LAMBDA { return a[place(i)] - b[place(i)]; });
+    for_quaternions([&](auto at, int i) KALMAN_LAMBDA {
       const Quaternion<T> back{-b[at], -b[at + 1], -b[at + 2], b[at + 3]};
       set_part(result, i, rotation_vector_from(compose(back, part<4>(a, at))));
     });
@@ -89,7 +88,7 @@ struct Space {
   template <int Stored, class T>
   KALMAN_INLINE static Column<Stored - extra, T> minus(const Column<Stored, T>& a, const Column<Stored, T>& b) {
     Column<Stored - extra, T> result = difference(a, b);
-    for_angles<Stored - extra>([&](auto i) KALMAN_INLINE_LAMBDA { result[i] = wrapped(result[i]); });
+    for_angles<Stored - extra>([&](auto i) KALMAN_LAMBDA { result[i] = wrapped(result[i]); });
     return result;
   }
 
@@ -97,7 +96,7 @@ struct Space {
   template <int N>
   KALMAN_INLINE static void for_angles([[maybe_unused]] const auto& body) {
     if constexpr (Angles != 0) {
-      loop<N>(0, N, [&](int i) KALMAN_INLINE_LAMBDA {
+      loop<N>(0, N, [&](int i) KALMAN_LAMBDA {
         if (has(Angles, place(i))) body(i);
       });
     }
@@ -115,12 +114,12 @@ struct Space {
 
   template <int Count, int N, class T>
   KALMAN_INLINE static Column<Count, T> part(const Column<N, T>& v, int start) {
-    return Column<Count, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return v[start + i]; });
+    return Column<Count, T>::generate([&](int i) KALMAN_LAMBDA { return v[start + i]; });
   }
 
   template <int Count, int N, class T>
   KALMAN_INLINE static void set_part(Column<N, T>& v, int start, const Column<Count, T>& values) {
-    loop<Count>(0, Count, [&](int i) KALMAN_INLINE_LAMBDA { v[start + i] = values[i]; });
+    loop<Count>(0, Count, [&](int i) KALMAN_LAMBDA { v[start + i] = values[i]; });
   }
 };
 

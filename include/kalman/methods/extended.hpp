@@ -17,18 +17,18 @@ template <class Model, int Stored, class T>
 KALMAN_FLATTEN KALMAN_INLINE auto differentiate(const Model& model, const Column<Stored, T>& x) {
   constexpr int N = Stored - Model::Input::extra;
   using D = Dual<T, N>;
-  const auto constant = []<int Size>(const Column<Size, T>& v) KALMAN_INLINE_LAMBDA {
-    return Column<Size, D>::generate([&](int i) KALMAN_INLINE_LAMBDA { return D{v[i]}; });
+  const auto constant = []<int Size>(const Column<Size, T>& v) KALMAN_LAMBDA {
+    return Column<Size, D>::generate([&](int i) KALMAN_LAMBDA { return D{v[i]}; });
   };
-  const auto delta = Column<N, D>::generate([](int i) KALMAN_INLINE_LAMBDA { return D::input(-T{0}, i); });
+  const auto delta = Column<N, D>::generate([](int i) KALMAN_LAMBDA { return D::input(-T{0}, i); });
   const auto result = model(Model::Input::moved(constant(x), delta));
 
   constexpr int size = decltype(result)::count;
   constexpr int rows = size - Model::Output::extra;
-  const auto value = Column<size, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return result[i].value; });
+  const auto value = Column<size, T>::generate([&](int i) KALMAN_LAMBDA { return result[i].value; });
   const auto change = Model::Output::difference(result, constant(value));
   return Derivative<size, rows, N, T>{
-      value, tabulate<rows, N, T>([&](int i, int j) KALMAN_INLINE_LAMBDA { return change[i].slope[j]; })};
+      value, tabulate<rows, N, T>([&](int i, int j) KALMAN_LAMBDA { return change[i].slope[j]; })};
 }
 
 template <class Result, class D>
@@ -64,7 +64,7 @@ struct Extended : Linear {
   KALMAN_INLINE static auto linearize(const Model& model, const Form& form, const Column<Stored, T>& x,
                                       Checks<T> checks) {
     checks.require(form.undetermined() == 0, Status::undetermined);
-    const auto tangent = [&]() KALMAN_INLINE_LAMBDA {
+    auto tangent = [&]() KALMAN_LAMBDA {
       if constexpr (Model::has_jacobian) {
         return Derivative<decltype(model(x))::count, rows_of<decltype(model.jacobian(x))>, Form::size, T>{
             model(x), model.jacobian(x)};
@@ -74,11 +74,8 @@ struct Extended : Linear {
     }();
     constexpr int rows = rows_of<decltype(tangent.jacobian)>;
     using Jacobian =
-        Patterned<rows, Form::size, Model::template pattern<rows, Form::size>(), Matrix<rows, Form::size, T>>;
-    Linearization<Model, decltype(tangent.value), Jacobian, decltype(model.noise_at(x, checks)), T> result{
-        tangent.value, {tangent.jacobian}, model.noise_at(x, checks), checks};
-    check_model(result.jacobian, result.noise, Model::faults, result.checks);
-    return result;
+        Patterned<rows, Form::size, Model::template pattern<rows, Form::size>(), decltype(tangent.jacobian)>;
+    return linearization<Model>(tangent.value, Jacobian{tangent.jacobian}, model.noise_at(x, checks), checks);
   }
 };
 

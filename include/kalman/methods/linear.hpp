@@ -36,6 +36,13 @@ KALMAN_INLINE void check_model(const auto& jacobian, const Noise& noise, Faults 
   check_pattern(jacobian, faults.non_finite, checks);
 }
 
+/// The linearization of a nonlinear model, from its parts.
+template <class Model, class Value, class Jacobian, class Noise, class T>
+KALMAN_INLINE auto linearization(const Value& value, const Jacobian& jacobian, const Noise& noise, Checks<T>& checks) {
+  check_model(jacobian, noise, Model::faults, checks);
+  return Linearization<Model, Value, Jacobian, Noise, T>{value, jacobian, noise, checks};
+}
+
 /// The linear filter's method. The others inherit it, since a linear model is exact as it is.
 struct Linear {
   static constexpr Status status() { return Status::ok; }

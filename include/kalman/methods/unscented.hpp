@@ -29,13 +29,11 @@ KALMAN_INLINE auto deviation(const Model& model, const Column<Stored, T>& x, con
     constexpr int M = decltype(result)::count;
     constexpr T pi = std::numbers::pi_v<T>;
     T reach = 0;
-    Model::Input::template for_angles<N>([&](int i)
-                                             KALMAN_INLINE_LAMBDA { reach = std::max(reach, magnitude(delta[i])); });
-    Model::Output::template for_angles<M>([&](int i)
-                                              KALMAN_INLINE_LAMBDA { reach = std::max(reach, magnitude(result[i])); });
+    Model::Input::template for_angles<N>([&](int i) KALMAN_LAMBDA { reach = std::max(reach, magnitude(delta[i])); });
+    Model::Output::template for_angles<M>([&](int i) KALMAN_LAMBDA { reach = std::max(reach, magnitude(result[i])); });
     if (reach > pi / 2) [[unlikely]] {
       const auto turn = turn_along(model, x, delta * sign, reach);
-      Model::Output::template for_angles<M>([&](int i) KALMAN_INLINE_LAMBDA {
+      Model::Output::template for_angles<M>([&](int i) KALMAN_LAMBDA {
         const T expected = is_finite(turn[i]) ? turn[i] : T{0};
         result[i] += 2 * pi * std::round((expected - result[i]) / (2 * pi));
       });
@@ -78,7 +76,7 @@ class Unscented : public Linear {
     checks.require(status());
 
     Column<N, T> deltas[std::size_t{N}];
-    loop<N, 8>(0, N, [&](int j) KALMAN_INLINE_LAMBDA { deltas[j] = offset<typename Model::Input>(x, factors, j); });
+    loop<N, 8>(0, N, [&](int j) KALMAN_LAMBDA { deltas[j] = offset<typename Model::Input>(x, factors, j); });
     // The model runs in a loop of its own, because a call of sin or atan2 waits for all arithmetic before it.
     Column<size, T> results[std::size_t{2 * N}];
     for (int k = 0; k < 2 * N; ++k)
@@ -99,7 +97,7 @@ class Unscented : public Linear {
       const T scale = deltas[j][j] < 17 * epsilon<T> * magnitude(x[Model::Input::place(j)]) && stretch > 0
                           ? factors.pivot(j) / stretch
                           : 1;
-      const auto curvature = Column<M, T>::generate([&](int i) KALMAN_INLINE_LAMBDA {
+      const auto curvature = Column<M, T>::generate([&](int i) KALMAN_LAMBDA {
         const T even = (plus[i] + minus[i]) / 2;
         return magnitude(even) <=
                        epsilon<T> * (magnitude(ahead[Output::place(i)]) + magnitude(behind[Output::place(i)]))
@@ -114,13 +112,13 @@ class Unscented : public Linear {
     omega.subtract_outer(shift * -centre_, shift);
 
     // A δⱼ = slopeⱼ for every j, and the δ form a lower triangle.
-    loop<N, 8>(0, N, [&](int step) KALMAN_INLINE_LAMBDA {
+    loop<N, 8>(0, N, [&](int step) KALMAN_LAMBDA {
       const int j = N - 1 - step;
-      loop<N, 8>(j + 1, N, [&](int i) KALMAN_INLINE_LAMBDA { slopes[j] = slopes[j] - slopes[i] * deltas[j][i]; });
+      loop<N, 8>(j + 1, N, [&](int i) KALMAN_LAMBDA { slopes[j] = slopes[j] - slopes[i] * deltas[j][i]; });
       slopes[j] = slopes[j] * (deltas[j][j] > 0 ? 1 / deltas[j][j] : 0);
     });
     return Regression<size, M, N, T>{Output::plus(centre, shift),
-                                     tabulate<M, N, T>([&](int i, int j) KALMAN_INLINE_LAMBDA { return slopes[j][i]; }),
+                                     tabulate<M, N, T>([&](int i, int j) KALMAN_LAMBDA { return slopes[j][i]; }),
                                      omega};
   }
 
@@ -146,10 +144,7 @@ class Unscented : public Linear {
     }
     if (may_be_indefinite() && is_finite(total.diagonal()))
       checks.require(is_semidefinite(total), Status::invalid_sigma_points);
-    Linearization<Model, decltype(line.mean), decltype(dense(line.A)), decltype(dense(to_matrix(total))), T> result{
-        line.mean, dense(line.A), dense(to_matrix(total)), checks};
-    check_entries(result.noise, Model::faults, result.checks);
-    return result;
+    return linearization<Model>(line.mean, dense(line.A), dense(to_matrix(total)), checks);
   }
 
   /// Whether the centre's weight is so negative that Ω need not be a covariance.
@@ -161,7 +156,7 @@ class Unscented : public Linear {
   template <class Space, int Stored>
   KALMAN_INLINE Column<N, T> offset(const Column<Stored, T>& x, const Ldl<N, T>& factors, int j) const {
     const T length = spread_ * root(factors.pivot(j));
-    return Column<N, T>::generate([&](int i) KALMAN_INLINE_LAMBDA {
+    return Column<N, T>::generate([&](int i) KALMAN_LAMBDA {
       if (i < j || !(length > 0)) return T{0};
       const T at = magnitude(x[Space::place(i)]);
       return (at + (i == j ? std::max(length, 16 * epsilon<T> * at) : length * factors.lower(i, j))) - at;

@@ -37,7 +37,7 @@ class ConstantTurnRate {
   [[nodiscard]] KALMAN_INLINE Matrix<5, 4, Scalar> noise_jacobian(const State& x, Scalar /*dt*/) const {
     const Scalar W[5][4] = {
         {std::cos(x(3)), 0, 0, 0}, {std::sin(x(3)), 0, 0, 0}, {0, 0, 1, 0}, {0, 1, 0, 0}, {0, 0, 0, 1}};
-    return detail::tabulate<5, 4, Scalar>([&](int i, int j) KALMAN_INLINE_LAMBDA { return W[i][j]; });
+    return detail::tabulate<5, 4, Scalar>([&](int i, int j) KALMAN_LAMBDA { return W[i][j]; });
   }
 
   /// The parts of a state, for sensors.

@@ -56,7 +56,7 @@ class DirectMeasurement {
   }
 
   [[nodiscard]] KALMAN_INLINE Matrix<M, N, Scalar> observation() const {
-    return detail::tabulate<M, N, Scalar>([](int i, int j) KALMAN_INLINE_LAMBDA { return Scalar(j == Read::at(i)); });
+    return detail::tabulate<M, N, Scalar>([](int i, int j) KALMAN_LAMBDA { return Scalar(j == Read::at(i)); });
   }
   [[nodiscard]] KALMAN_INLINE Matrix<M, M, Scalar> noise() const { return r_.times(1); }
 

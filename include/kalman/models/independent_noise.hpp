@@ -15,8 +15,7 @@ class IndependentNoise {
   KALMAN_INLINE Scalar operator[](int axis) const { return levels_[axis]; }
 
   [[nodiscard]] KALMAN_INLINE Matrix<Axes, Axes, Scalar> times(Scalar factor) const {
-    return tabulate<Axes, Axes, Scalar>([&](int i, int j)
-                                            KALMAN_INLINE_LAMBDA { return i == j ? levels_[i] * factor : 0; });
+    return tabulate<Axes, Axes, Scalar>([&](int i, int j) KALMAN_LAMBDA { return i == j ? levels_[i] * factor : 0; });
   }
 
   [[nodiscard]] Status check(Faults faults) const {

@@ -101,7 +101,7 @@ class Joined {
   /// Two blocks along the diagonal. The first has `Width` columns.
   template <int Cols, int Width>
   KALMAN_INLINE static Matrix<N, Cols, Scalar> blocks(const auto& first, const auto& second) {
-    return detail::tabulate<N, Cols, Scalar>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+    return detail::tabulate<N, Cols, Scalar>([&](int i, int j) KALMAN_LAMBDA {
       return (i < split) != (j < Width) ? Scalar{0} : i < split ? first(i, j) : second(i - split, j - Width);
     });
   }

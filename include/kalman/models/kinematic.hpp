@@ -30,14 +30,14 @@ class Kinematic {
 
   [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> transition(Scalar dt) const {
     const Scalar taylor[] = {1, dt, dt * dt / 2};
-    return tabulate<N, N, Scalar>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+    return tabulate<N, N, Scalar>([&](int i, int j) KALMAN_LAMBDA {
       return i % Axes == j % Axes && j >= i ? taylor[(j - i) / Axes] : Scalar{0};
     });
   }
 
   [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> noise(Scalar dt) const {
     const Symmetric<Order, Scalar> unit = white_ ? white_noise(dt) : stepwise_noise(dt);
-    return tabulate<N, N, Scalar>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+    return tabulate<N, N, Scalar>([&](int i, int j) KALMAN_LAMBDA {
       return i % Axes == j % Axes ? q_[i % Axes] * unit(i / Axes, j / Axes) : Scalar{0};
     });
   }
@@ -45,11 +45,11 @@ class Kinematic {
   /// The parts of a state, for sensors.
   template <class T>
   KALMAN_INLINE static Vector<Axes, T> position(const Vector<N, T>& x) {
-    return tabulate<Axes, 1, T>([&](int i, int) KALMAN_INLINE_LAMBDA { return x.coeff(i); });
+    return tabulate<Axes, 1, T>([&](int i, int) KALMAN_LAMBDA { return x.coeff(i); });
   }
   template <class T>
   KALMAN_INLINE static Vector<Axes, T> velocity(const Vector<N, T>& x) {
-    return tabulate<Axes, 1, T>([&](int i, int) KALMAN_INLINE_LAMBDA { return x.coeff(Axes + i); });
+    return tabulate<Axes, 1, T>([&](int i, int) KALMAN_LAMBDA { return x.coeff(Axes + i); });
   }
 
   [[nodiscard]] Status validate() const { return q_.check(faults_of_Q); }
@@ -58,7 +58,7 @@ class Kinematic {
   /// Q = ∫ g gᵀ dt over the step, where g(t) = […, t²/2, t, 1] is the response to an impulse in the last rate.
   KALMAN_INLINE static Symmetric<Order, Scalar> white_noise(Scalar dt) {
     const Scalar g[] = {dt * dt / 2, dt, 1};
-    return Symmetric<Order, Scalar>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA {
+    return Symmetric<Order, Scalar>::generate([&](int i, int j) KALMAN_LAMBDA {
       return g[3 - Order + i] * g[3 - Order + j] * dt * (1 / static_cast<Scalar>(2 * Order - 1 - i - j));
     });
   }
@@ -66,7 +66,7 @@ class Kinematic {
   /// Q = G Gᵀ, where G = [dt²/2, dt, 1] is the response to an acceleration that is constant within the step.
   KALMAN_INLINE static Symmetric<Order, Scalar> stepwise_noise(Scalar dt) {
     const Scalar G[] = {dt * dt / 2, dt, 1};
-    return Symmetric<Order, Scalar>::generate([&](int i, int j) KALMAN_INLINE_LAMBDA { return G[i] * G[j]; });
+    return Symmetric<Order, Scalar>::generate([&](int i, int j) KALMAN_LAMBDA { return G[i] * G[j]; });
   }
 
   IndependentNoise<Axes, Scalar> q_;

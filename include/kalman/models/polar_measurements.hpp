@@ -49,7 +49,7 @@ class Polar {
   KALMAN_INLINE Vector<M, T> measure(const Vector<N, T>& x) const {
     using std::atan2, std::sqrt;
     const Vector<axes, T> position = Motion::position(x);
-    const auto offset = Column<axes, T>::generate([&](int i) KALMAN_INLINE_LAMBDA { return position(i) - place_[i]; });
+    const auto offset = Column<axes, T>::generate([&](int i) KALMAN_LAMBDA { return position(i) - place_[i]; });
     const T range = sqrt(dot(offset, offset));
     Vector<M, T> z;
     if constexpr (Range) z(0) = range;

@@ -81,7 +81,7 @@ class Seasonal {
   }
 
   [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> transition() const {
-    return detail::tabulate<N, N, Scalar>([&](int i, int j) KALMAN_INLINE_LAMBDA {
+    return detail::tabulate<N, N, Scalar>([&](int i, int j) KALMAN_LAMBDA {
       if (i / 2 != j / 2) return Scalar{0};
       return i == j ? cosines_[i / 2] : static_cast<Scalar>(j - i) * sines_[i / 2];
     });

@@ -120,14 +120,14 @@ struct Model {
   KALMAN_INLINE auto matrix() const {
     using Value = decltype(call_matrix());
     return with_pattern<pattern<rows_of<Value>, cols_of<Value>>(), Scalar>(
-        [&]() KALMAN_INLINE_LAMBDA -> Value { return call_matrix(); });
+        [&]() KALMAN_LAMBDA -> Value { return call_matrix(); });
   }
 
   /// B and u, of a linear process.
   KALMAN_INLINE auto control() const {
     using Value = decltype(call_control());
     return with_pattern<Pattern<rows_of<Value>, cols_of<Value>>::full(), Scalar>(
-        [&]() KALMAN_INLINE_LAMBDA -> Value { return call_control(); });
+        [&]() KALMAN_LAMBDA -> Value { return call_control(); });
   }
   KALMAN_INLINE auto u() const { return to_column<Scalar>(inputs.u); }
 
@@ -135,7 +135,7 @@ struct Model {
   KALMAN_INLINE auto noise() const {
     using Value = decltype(call_noise());
     return with_pattern<noise_pattern_of<Policy, rows_of<Value>, rows_of<Value>>(), Scalar>(
-        [&]() KALMAN_INLINE_LAMBDA -> Value { return call_noise(); });
+        [&]() KALMAN_LAMBDA -> Value { return call_noise(); });
   }
 
   /// f(x, u, 0) or h(x, 0), on plain or dual numbers.
@@ -169,7 +169,7 @@ struct Model {
       // The mapping may hide that R is indefinite, and may round a variance that should be 0 to below it.
       if (As == Role::sensor || minimum(mapped.diagonal()) < 0) {
         check_definiteness(source, faults, checks);
-        loop<rows>(0, rows, [&](int i) KALMAN_INLINE_LAMBDA { mapped(i, i) = magnitude(mapped(i, i)); });
+        loop<rows>(0, rows, [&](int i) KALMAN_LAMBDA { mapped(i, i) = magnitude(mapped(i, i)); });
       }
       return dense(to_matrix(mapped));
     }

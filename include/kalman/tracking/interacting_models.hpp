@@ -136,7 +136,7 @@ class InteractingModels {
   using Weights = detail::LogWeights<K, Scalar>;
 
   static void for_each(std::tuple<Filters...>& filters, const auto& visit) {
-    detail::static_loop<models>([&](auto j) { visit(std::size_t{j}, std::get<j>(filters)); });
+    detail::static_loop(detail::each_below<models>, [&](auto j) { visit(std::size_t{j}, std::get<j>(filters)); });
   }
 
   template <class Filter>
@@ -193,8 +193,7 @@ class InteractingModels {
       filters_ = next;
       weights_ = weights;
     }
-    record_.note_correction(step);
-    return step;
+    return record_.note_correction(step);
   }
 
   std::tuple<Filters...> filters_;

@@ -1,5 +1,5 @@
 // Built with -DSTATES=… and -DREADINGS=….
-#include <kalman/kalman.hpp>
+#include <kalman/linear.hpp>
 
 int main(int argc, char** /*argv*/) {
   using namespace kalman;

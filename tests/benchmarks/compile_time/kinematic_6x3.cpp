@@ -1,4 +1,4 @@
-#include <kalman/kalman.hpp>
+#include <kalman/linear.hpp>
 
 int main(int argc, char** /*argv*/) {
   using namespace kalman;

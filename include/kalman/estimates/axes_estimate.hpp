@@ -81,10 +81,10 @@ struct AxesForm {
   }
 
   /// The rows are always sparse, since their types must tell their axis.
-  template <bool Sparse>
+  template <bool InColumns>
   class ComponentUpdate {
     struct PerAxis {
-      typename Block::template ComponentUpdate<true> at[std::size_t{Axes}];
+      typename Block::template ComponentUpdate<false> at[std::size_t{Axes}];
     };
 
    public:
@@ -92,17 +92,26 @@ struct AxesForm {
 
     KALMAN_INLINE explicit ComponentUpdate(const AxesForm& prior)
         : updates_(from_each<PerAxis, Axes>([&](auto axis) KALMAN_LAMBDA {
-            return typename Block::template ComponentUpdate<true>{prior.blocks[axis]};
+            return typename Block::template ComponentUpdate<false>{prior.blocks[axis]};
           })) {}
 
-    template <Bits Nonzeros, Bits Ones>
-    KALMAN_INLINE auto take(const SparseRow<N, T, Nonzeros, Ones>& h, const T& r, auto& checks) {
-      constexpr int axis = std::countr_zero(Nonzeros) % Axes;
-      SparseRow<order, T, on_axis(Nonzeros, axis), on_axis(Ones, axis)> own{
-          Column<order, T>::generate([&](int i) KALMAN_LAMBDA { return h[axis + Axes * i]; })};
-      auto gain = updates_.at[axis].take(own, r, checks);
-      const auto k = [&](int i) KALMAN_LAMBDA { return i % Axes == axis ? gain.k[i / Axes] : T{0}; };
+    template <Bits Nonzeros, Bits Ones, int Axis = std::countr_zero(Nonzeros) % Axes>
+    KALMAN_INLINE auto take(const SparseRow<N, T, Nonzeros, Ones>& h, const T& r, Checks<T>& checks) {
+      auto gain = updates_.at[Axis].take(row_on<Axis>(h), r, checks);
+      const auto k = [&](int i) KALMAN_LAMBDA { return i % Axes == Axis ? gain.k[i / Axes] : T{0}; };
       return ComponentGain<Column<N, T>, T>{Column<N, T>::generate(k), gain.s, gain.weight};
+    }
+
+    [[nodiscard]] KALMAN_INLINE bool is_ordinary() const {
+      bool ordinary = true;
+      static_loop(each_below<Axes>, [&](auto axis) KALMAN_LAMBDA { ordinary &= updates_.at[axis].is_ordinary(); });
+      return ordinary;
+    }
+
+    template <Bits Nonzeros, Bits Ones, int Axis = std::countr_zero(Nonzeros) % Axes>
+    KALMAN_INLINE void examine(const SparseRow<N, T, Nonzeros, Ones>& h, const T& r, const Column<N, T>& k, const T& s,
+                               Checks<T>& checks) {
+      updates_.at[Axis].examine(row_on<Axis>(h), r, part_on(Axis, k), s, checks);
     }
 
     [[nodiscard]] KALMAN_INLINE Truth<T> precision_at_risk() const {
@@ -121,6 +130,15 @@ struct AxesForm {
       Bits result = 0;
       for (int i = 0; i < order; ++i) result |= has(states, axis + Axes * i) ? bit(i) : 0;
       return result;
+    }
+
+    KALMAN_INLINE static Column<order, T> part_on(int axis, const Column<N, T>& v) {
+      return Column<order, T>::generate([&](int i) KALMAN_LAMBDA { return v[axis + Axes * i]; });
+    }
+
+    template <int Axis, Bits Nonzeros, Bits Ones>
+    KALMAN_INLINE static auto row_on(const SparseRow<N, T, Nonzeros, Ones>& h) {
+      return SparseRow<order, T, on_axis(Nonzeros, Axis), on_axis(Ones, Axis)>{part_on(Axis, h)};
     }
 
     PerAxis updates_;

@@ -48,36 +48,45 @@ KALMAN_INLINE auto gain_by_components(const Form& prior, const Jacobian& H, cons
   constexpr int M = Jacobian::rows;
   constexpr Pattern<M, N> pattern = decorrelated(Jacobian::pattern, Noise::pattern);
   constexpr bool sparse = is_small_and_sparse<T>(pattern) || OnAxes<Form>;
-  using Update = typename Form::template ComponentUpdate<sparse>;
+  using Update = typename Form::template ComponentUpdate<!sparse || (reads_single_states(pattern) &&
+                                                                     !works_on_triangle<T>(pattern))>;
   using Factors = Gain<N, M, T, Update::width, states_moved<Form>(pattern)>;
 
-  IndependentComponents<M, N, T, Update::width> components{H, R, present, checks};
+  IndependentComponents<M, N, T, sparse ? 1 : Update::width> components{H, R, present, checks};
   Update update{prior};
   Factors K;
-  const auto take = [&](int i, const auto& h) KALMAN_LAMBDA {
-    const T r = components.LD(i, i);
-    bool used = has(present, i);
-    if constexpr (requires {
-                    requires std::floating_point<T>;
-                    update.is_redundant(h, r);
-                  }) {
-      used = used && !(redundant == Redundant::skip && update.is_redundant(h, r));
+  const auto for_components = [&](const auto& visit) KALMAN_LAMBDA {
+    if constexpr (sparse) {
+      static_loop(each_below<M>, [&](auto i) KALMAN_LAMBDA {
+        visit(i, sparse_row<pattern, i>(components.h[i]), components.LD(i, i));
+      });
+    } else {
+      for (int i = 0; i < M; ++i) visit(i, components.h[i], components.LD(i, i));
+    }
+  };
+  for_components([&](int i, const auto& h, const T& r) KALMAN_LAMBDA {
+    if constexpr (std::floating_point<T> && requires { update.is_redundant(h, r); }) {
+      if (redundant == Redundant::skip && update.is_redundant(h, r)) present &= ~bit(i);
     }
     // The earlier components explain a share of this one's innovation, both through the state and through the noise.
     loop<M, sparse ? M : 0>(0, i,
                             [&](int j) KALMAN_LAMBDA { K.LD(i, j) = K.are_coupled(i, j) ? dot(h, K.G[j]) : T{0}; });
-    auto gain = used ? update.take(h, r, checks) : ComponentGain<Column<N, T, Update::width>, T>{{}, T{1}, T{0}};
+    auto gain =
+        has(present, i) ? update.take(h, r, checks) : ComponentGain<Column<N, T, Update::width>, T>{{}, T{1}, T{0}};
     K.G[i] = gain.k;
     K.LD(i, i) = gain.s;
     K.weights[i] = gain.weight;
-  };
-  if constexpr (sparse) {
-    static_loop(each_below<M>, [&](auto i) KALMAN_LAMBDA { take(i, sparse_row<pattern, i>(components.h[i])); });
+  });
+  if constexpr (requires { update.is_ordinary(); }) {
+    if (!update.is_ordinary() || !all(is_finite(K.pivots()))) [[unlikely]] {
+      for_components([&](int i, const auto& h, const T& r) KALMAN_LAMBDA {
+        if (has(present, i)) update.examine(h, r, K.G[i], K.LD(i, i), checks);
+      });
+    }
   } else {
-    for (int i = 0; i < M; ++i) take(i, components.h[i]);
+    checks.require(is_finite(K.pivots()), Status::non_finite_sensor);
   }
   if constexpr (!is_diagonal(Noise::pattern)) K.LD = unit_lower_product(components.LD, K.LD);
-  checks.require(is_finite(K.pivots()), Status::non_finite_sensor);
   return GainAndPosterior<Factors, decltype(update.finish(checks)), T>{K, update.finish(checks),
                                                                        update.precision_at_risk()};
 }

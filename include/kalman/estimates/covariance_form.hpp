@@ -145,44 +145,51 @@ struct CovarianceForm {
 
   /// For rare branches. They read them anew, so that the usual step need not hold them in registers.
   [[nodiscard]] KALMAN_INLINE Column<N, T> prior_variances() const {
+    if constexpr (!std::floating_point<T>) keep_in_memory(const_cast<Storage&>(P));
     return Column<N, T>::generate([&](int i) KALMAN_LAMBDA { return load(P(i, i)); });
   }
 
-  /// A correction by the Joseph form, with rows that are either sparse or SIMD columns.
-  template <bool Sparse>
+  /// A correction by the Joseph form, on whole columns or on the lower triangle.
+  template <bool InColumns>
   class ComponentUpdate {
-    using Working = std::conditional_t<Sparse, Symmetric<N, T>, Columns<N, N, T>>;
+    using Working = std::conditional_t<InColumns, Columns<N, N, T>, Symmetric<N, T>>;
 
    public:
-    static constexpr int width = Sparse ? 1 : column_width<N, T>;
+    static constexpr int width = InColumns ? column_width<N, T> : 1;
 
-    KALMAN_INLINE explicit ComponentUpdate(const CovarianceForm& prior)
-        : prior_variances_(repacked<width>(diagonal_of<N, T>(prior.P))) {
-      if constexpr (Sparse) {
-        P_ = load_lower<N, T>(prior.P);
+    KALMAN_INLINE explicit ComponentUpdate(const CovarianceForm& prior) : variances_(diagonal_of<N, T>(prior.P)) {
+      if constexpr (InColumns) {
+        Columns<N, N, T> spare;
+        const auto& whole = both_triangles(prior.P, spare);
+        loop<N>(0, N, [&](int j) KALMAN_LAMBDA { P_[j] = whole[j]; });
       } else {
-        mirror_into<N, T>(P_, prior.P);
+        P_ = load_lower<N, T>(prior.P);
       }
     }
 
-    /// Takes in one component with row h and variance r.
-    KALMAN_INLINE auto take(const auto& h, const T& r, Checks<T>& checks) {
+    /// Takes in one component with row h and variance r. It has no branch, which would scatter P from its registers.
+    KALMAN_INLINE auto take(const auto& h, const T& r, Checks<T>& /*checks*/) {
       auto gain = joseph_update(P_, h, r);
-      const T scale = scale_of(h);
-      const Truth<T> resolved = precision_margin * epsilon<T> * scale <= r;
-      if (!all(resolved && gain.s > T{0})) [[unlikely]] {
-        const Truth<T> exact = r <= T{0};
-        const T residue = select(exact, rounding<N, T> * scale, T{0});
-        checks.require(is_finite(gain.s), Status::non_finite_sensor);
-        checks.require(!exact || gain.s > residue, Status::singular_innovation);
-        checks.require(gain.s > T{0}, Status::negative_variance);
-        // An exact reading is at risk if it repeats what was known, but for the rounding of an earlier, larger P.
-        at_risk_ |= (!exact && !resolved) || (exact && gain.s < 1000 * residue);
-        has_residue_ |= any(exact);
-        floor_ = floor_ + product(gain.k * (residue * cancellation_), gain.k);
-        cancellation_ = select(exact && scale > cancellation_ * gain.s, scale / gain.s, cancellation_);
-      }
+      least_ = smaller(least_, smaller(gain.s, r - precision_margin * epsilon<T> * scale_of(h)));
       return gain;
+    }
+
+    /// Whether every component had an innovation with some variance, and noise well above the rounding of P.
+    [[nodiscard]] KALMAN_INLINE bool is_ordinary() const { return all(least_ > T{0}); }
+
+    /// If not, this is called for each of them in turn, with its gain k and the variance s of its innovation.
+    KALMAN_INLINE void examine(const auto& h, const T& r, const Column<N, T, width>& k, const T& s, Checks<T>& checks) {
+      const T scale = scale_of(h);
+      const Truth<T> exact = r <= T{0};
+      const T residue = select(exact, rounding<N, T> * scale, T{0});
+      checks.require(is_finite(s), Status::non_finite_sensor);
+      checks.require(!exact || s > residue, Status::singular_innovation);
+      checks.require(s > T{0}, Status::negative_variance);
+      // An exact reading is at risk if it repeats what was known, but for the rounding of an earlier, larger P.
+      at_risk_ |= (!exact && r < precision_margin * epsilon<T> * scale) || (exact && s < 1000 * residue);
+      has_residue_ |= any(exact);
+      floor_ = floor_ + product(k * (residue * cancellation_), k);
+      cancellation_ = select(exact && scale > cancellation_ * s, scale / s, cancellation_);
     }
 
     /// Whether the component is exact and tells what is already known exactly, as far as rounding shows.
@@ -195,17 +202,21 @@ struct CovarianceForm {
     [[nodiscard]] KALMAN_INLINE NextCovariance<N, T, Working> finish(Checks<T>& checks) const {
       NextCovariance<N, T, Working> next{P_, floor_, has_residue_};
       if (!next.is_ordinary()) [[unlikely]]
-        next.examine(repacked<1>(prior_variances_), Status::non_finite_sensor, checks);
+        next.examine(variances_, Status::non_finite_sensor, checks);
       return next;
     }
 
    private:
     /// Rounding changes hᵀ P h by about ε times this.
-    KALMAN_INLINE T scale_of(const auto& h) const { return dot(h, product(h, prior_variances_)); }
+    template <class Row>
+    KALMAN_INLINE T scale_of(const Row& h) const {
+      return dot(h, product(h, repacked<Row::width>(variances_)));
+    }
 
-    Column<N, T, width> prior_variances_;
+    Column<N, T> variances_;  ///< the prior's
     Working P_;
     Column<N, T, width> floor_{};
+    T least_{1};
     T cancellation_{1};  ///< the most by which an exact component so far has magnified rounding
     Truth<T> at_risk_{};
     bool has_residue_ = false;

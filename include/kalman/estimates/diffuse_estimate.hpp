@@ -48,9 +48,9 @@ struct DiffuseForm {
     return next;
   }
 
-  template <bool Sparse>
+  template <bool InColumns>
   class ComponentUpdate {
-    using Ordinary = typename UdForm<N, T>::template ComponentUpdate<Sparse>;
+    using Ordinary = typename UdForm<N, T>::template ComponentUpdate<InColumns>;
 
    public:
     static constexpr int width = 1;

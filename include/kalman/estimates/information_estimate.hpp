@@ -118,7 +118,7 @@ struct InformationForm {
     return from_terms(terms, weights, B, checks);
   }
 
-  template <bool Sparse>
+  template <bool InColumns>
   class ComponentUpdate {
    public:
     static constexpr int width = 1;

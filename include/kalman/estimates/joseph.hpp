@@ -39,4 +39,24 @@ KALMAN_INLINE auto joseph_update(Symmetric<N, T>& P, const SparseRow<N, T, Nonze
   return ComponentGain<Column<N, T>, T>{k, s, weight};
 }
 
+/// The same in SIMD columns, for a row that reads the single state j. Row j is cleared, and then set to r kᵀ.
+template <int N, class T, int Width, Bits Ones>
+KALMAN_INLINE auto joseph_update(Columns<N, N, T, Width>& P, const SparseRow<N, T, Ones, Ones>& /*h*/, const T& r) {
+  constexpr int j = std::countr_zero(Ones);
+  const T s = P(j, j) + r;
+  const T weight = T{1} / s;
+  auto k = P[j] * weight;
+  auto Ph = P[j];
+  auto factors = P[j];
+  keep_in_memory(Ph);
+  factors.packs[j / Width] = with_lane(factors.packs[j / Width], j % Width, -r);
+  factors = factors * weight;
+  KALMAN_UNROLL
+  for (int i = 0; i < N; ++i) {
+    P[i].packs[j / Width] = with_lane(P[i].packs[j / Width], j % Width, T{0});
+    P[i] = i == j ? k * r : P[i] - factors * Ph.at(i);
+  }
+  return ComponentGain<Column<N, T, Width>, T>{k, s, weight};
+}
+
 }  // namespace kalman::inline KALMAN_ABI::detail

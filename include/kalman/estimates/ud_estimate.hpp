@@ -60,7 +60,7 @@ struct UdForm {
     return next;
   }
 
-  template <bool Sparse>
+  template <bool InColumns>
   class ComponentUpdate {
    public:
     static constexpr int width = 1;

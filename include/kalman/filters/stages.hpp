@@ -13,9 +13,8 @@ namespace kalman::inline KALMAN_ABI::detail {
 /// The two ways to (1.13): the short form on a whole reading, or the form's own update, one component at a time.
 enum class Path : std::uint8_t { short_form, careful };
 
-/// Whether the short form may be worth taking. For a sensor that reads single states, the careful path costs no more,
-/// unless P is worked on in whole columns. A bank never takes it, so that no track's rounding depends on its
-/// neighbours.
+/// Whether the short form may be worth taking. For a small model whose sensor reads single states, the careful path
+/// costs no more. A bank never takes the short form, so that no track's rounding depends on its neighbours.
 template <class Form, class Linearized>
 consteval bool has_short_form() {
   using T = typename Form::Scalar;
@@ -23,7 +22,7 @@ consteval bool has_short_form() {
   using Noise = std::remove_cvref_t<decltype(std::declval<Linearized>().noise)>;
   if constexpr (std::floating_point<T> && requires(Form form, Jacobian H, Noise R) { form.margin(H, R); }) {
     constexpr auto rows = decorrelated(Jacobian::pattern, Noise::pattern);
-    return !works_on_triangle<T>(rows) || !reads_single_states(rows);
+    return !is_small_and_sparse<T>(rows) || !reads_single_states(rows);
   }
   return false;
 }

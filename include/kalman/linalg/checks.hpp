@@ -36,18 +36,26 @@ class Checks<Lanes<T, Width>> {
 
   KALMAN_INLINE void require(LaneTruth<Width> holds, Status otherwise) {
     if (!all(holds)) [[unlikely]] {
-      for (unsigned rest = (passed_ && !holds).bits; rest != 0; rest &= rest - 1)
-        statuses_[std::countr_zero(rest)] = otherwise;
+      for (unsigned rest = (passed_ && !holds).bits; rest != 0; rest &= rest - 1) {
+        const int lane = std::countr_zero(rest);
+        const std::uint64_t byte = std::uint64_t{static_cast<std::uint8_t>(otherwise)} << (lane % 8 * 8);
+        low_ |= lane < 8 ? byte : 0;
+        high_ |= lane < 8 ? 0 : byte;
+      }
       passed_ = passed_ && holds;
     }
   }
 
   [[nodiscard]] KALMAN_INLINE LaneTruth<Width> passed() const { return passed_; }
-  [[nodiscard]] KALMAN_INLINE Status status(int lane) const { return statuses_[lane]; }
+  [[nodiscard]] KALMAN_INLINE Status status(int lane) const {
+    return static_cast<Status>((lane < 8 ? low_ : high_) >> (lane % 8 * 8));
+  }
 
  private:
   LaneTruth<Width> passed_ = !LaneTruth<Width>{};
-  Status statuses_[std::size_t{Width}]{};
+  // The statuses of up to 16 lanes, a byte each. An array would keep all of a step's values in memory.
+  std::uint64_t low_ = 0;
+  std::uint64_t high_ = 0;
 };
 
 }  // namespace kalman::inline KALMAN_ABI::detail

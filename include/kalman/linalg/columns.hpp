@@ -48,9 +48,9 @@ KALMAN_INLINE Columns<Values::rows, Values::cols, T> columns_of(const Values& A)
                   requires { requires !std::remove_cvref_t<decltype(A.values)>::IsRowMajor; }) {
       return Wide::load(A.values.data() + j * Values::rows, j * Values::rows, (Values::cols - 1 - j) * Values::rows);
     } else if constexpr (prefers_unit_vectors<Wide> && is_small_and_sparse<T>(Values::pattern)) {
-      auto column = Wide::generate([&](int i) KALMAN_LAMBDA { return A.is_one(i, j) ? T{1} : T{0}; });
+      auto column = Wide::zero();
       loop<Values::rows>(0, Values::rows, [&](int i) KALMAN_LAMBDA {
-        if (!A.is_zero(i, j) && !A.is_one(i, j)) column.packs[i / Wide::width] += unit<Wide>(i) * A(i, j);
+        if (!A.is_zero(i, j)) column.packs[i / Wide::width] += unit<Wide>(i) * (A.is_one(i, j) ? T{1} : A(i, j));
       });
       return column;
     } else {

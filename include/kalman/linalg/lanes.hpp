@@ -97,7 +97,11 @@ struct Lanes {
   }
   /// a in the first `count` lanes, and b in the others.
   KALMAN_INLINE friend Lanes first_lanes(int count, Lanes a, Lanes b) {
-    return Lanes(Simd::first_lanes(count, a.raw, b.raw));
+    return Lanes(Simd::blend(0, count, a.raw, b.raw));
+  }
+
+  KALMAN_INLINE friend Lanes with_lane(Lanes a, int lane, Lanes b) {
+    return Lanes(Simd::blend(lane, lane + 1, b.raw, a.raw));
   }
 
   /// Transposes a square block. Each round swaps the off-diagonal quarters of all blocks of twice its `Size`.

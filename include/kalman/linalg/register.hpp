@@ -115,8 +115,12 @@ struct Register {
   }
   /// Number i in an array of registers.
   KALMAN_INLINE static const T& number(const Raw* registers, int i) { return reinterpret_cast<const T*>(registers)[i]; }
-  KALMAN_INLINE static Raw first_lanes(int count, Raw a, Raw b) {
-    return Integers::generate([](int i) KALMAN_LAMBDA { return i; }) < count ? a : b;
+  /// a in the lanes from `begin` to `end`, and b in the others.
+  KALMAN_INLINE static Raw blend(int begin, int end, Raw a, Raw b) {
+    return Integers::generate([&](int i) KALMAN_LAMBDA { return i >= begin && i < end ? -1 : 0; }, each_below<Width>) <
+                   0
+               ? a
+               : b;
   }
   KALMAN_INLINE static Raw broadcast(T value) { return value - Raw{}; }
   KALMAN_INLINE static Raw smaller(Raw a, Raw b) { return a < b ? a : b; }
@@ -128,7 +132,7 @@ struct Register {
     return generate([&](int i) { return (bits >> i) & 1U ? a[i] : b[i]; });
   }
   static const T& number(const Raw* registers, int i) { return registers[i / Width].lanes[i % Width]; }
-  static Raw first_lanes(int count, Raw a, Raw b) { return select((1U << count) - 1, a, b); }
+  static Raw blend(int begin, int end, Raw a, Raw b) { return select((1U << end) - (1U << begin), a, b); }
   static Raw broadcast(T value) {
     return generate([&](int) { return value; });
   }

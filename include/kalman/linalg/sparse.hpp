@@ -42,8 +42,8 @@ KALMAN_INLINE auto sparse_sum(const auto& terms, const auto& weights) {
 }
 
 /// hᵀ v
-template <int N, class T, Bits Nonzeros, Bits Ones>
-KALMAN_INLINE T dot(const SparseRow<N, T, Nonzeros, Ones>& h, const Column<N, T>& v) {
+template <int N, class T, Bits Nonzeros, Bits Ones, int Width>
+KALMAN_INLINE T dot(const SparseRow<N, T, Nonzeros, Ones>& h, const Column<N, T, Width>& v) {
   return sparse_sum<Nonzeros, Ones>(v, h);
 }
 

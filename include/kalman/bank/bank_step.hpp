@@ -26,7 +26,8 @@ class BankStep : public Outcome {
   bool precision_at_risk_;
 };
 
-namespace KALMAN_ABI::detail {
+inline namespace KALMAN_ABI {
+namespace detail {
 
 /// Sums up the checks of a step's batches.
 class Tally {
@@ -67,5 +68,6 @@ class Tally {
   std::size_t rejected_ = 0;
 };
 
-}  // namespace KALMAN_ABI::detail
+}  // namespace detail
+}  // namespace KALMAN_ABI
 }  // namespace kalman

@@ -10,9 +10,11 @@
 #include <vector>
 
 namespace kalman {
-namespace KALMAN_ABI::detail {
+inline namespace KALMAN_ABI {
+namespace detail {
 class TrackTable;
-}  // namespace KALMAN_ABI::detail
+}  // namespace detail
+}  // namespace KALMAN_ABI
 
 /// The handle of one filter in a `FilterBank`. It is false if the bank refused to add the filter.
 class Track {
@@ -39,7 +41,8 @@ class Track {
   std::uint32_t serial_;  ///< counts the uses of the index, from a start that differs in each bank
 };
 
-namespace KALMAN_ABI::detail {
+inline namespace KALMAN_ABI {
+namespace detail {
 
 /// Ties handles to slots. The slots in use are the first `size()`, without gaps.
 class TrackTable {
@@ -98,5 +101,6 @@ class TrackTable {
   Count size_;
 };
 
-}  // namespace KALMAN_ABI::detail
+}  // namespace detail
+}  // namespace KALMAN_ABI
 }  // namespace kalman

@@ -6,7 +6,8 @@
 #include <limits>
 
 namespace kalman {
-namespace KALMAN_ABI::detail {
+inline namespace KALMAN_ABI {
+namespace detail {
 
 /// A filter's record, in 8 bytes.
 struct Record {
@@ -35,7 +36,8 @@ struct Record {
   }
 };
 
-}  // namespace KALMAN_ABI::detail
+}  // namespace detail
+}  // namespace KALMAN_ABI
 
 /// What has gone wrong in a filter since it was made or reset. It is true if nothing has failed.
 class Health : public Outcome {

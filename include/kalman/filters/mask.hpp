@@ -39,7 +39,8 @@ class Mask {
 template <std::convertible_to<bool>... Flags>
 Mask(Flags...) -> Mask<int{sizeof...(Flags)}>;
 
-namespace KALMAN_ABI::detail {
+inline namespace KALMAN_ABI {
+namespace detail {
 
 template <class T>
 inline constexpr bool is_mask = false;
@@ -53,5 +54,6 @@ constexpr Bits bits_of(const Mask<M>& mask) {
   return bits;
 }
 
-}  // namespace KALMAN_ABI::detail
+}  // namespace detail
+}  // namespace KALMAN_ABI
 }  // namespace kalman

@@ -12,6 +12,9 @@ template <int Rows, int Cols, class T, int Width = column_width<Rows, T>>
 struct Columns {
   Column<Rows, T, Width> columns[std::size_t{Cols}];
 
+  Columns() = default;
+  KALMAN_COPY_BY_ENTRY(Columns, columns)
+
   /// Column j is `column(j)`.
   KALMAN_INLINE static Columns generate(const auto& column) {
     Columns result;
@@ -108,7 +111,7 @@ consteval int even_share(int total, int most) {
 /// decoded instructions.
 template <int Rows, int Inner, int Cols, class T>
 inline constexpr bool is_unrolled_product = Inner <= max_unrolled && Cols <= max_unrolled &&
-                                            Column<Rows, T, column_width<Rows, T>>::count * Inner * Cols <= 256;
+                                            Column<Rows, T, column_width<Rows, T>>::count * Inner * Cols <= 420;
 
 /// How `multiply_add` combines its terms. A product that is `symmetric` leaves out registers above the diagonal.
 struct Sum {

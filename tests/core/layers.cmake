@@ -21,6 +21,11 @@ foreach(header ${headers})
     message(SEND_ERROR "${header} goes beyond standard C++: ${extensions}")
   endif()
 
+  file(STRINGS ${INCLUDE}/${header} unsupported REGEX "#include <unsupported/")
+  if(unsupported)
+    message(SEND_ERROR "${header} may not have ${unsupported}")
+  endif()
+
   # A type outside the inline namespace would share one name between register sizes.
   file(STRINGS ${INCLUDE}/${header} outside REGEX "^namespace kalman::[^i]")
   if(outside)

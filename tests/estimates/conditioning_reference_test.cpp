@@ -1,4 +1,5 @@
 // With -s, this prints the errors in the table of docs/numerics.md.
+#include <map>
 #include <sstream>
 
 #include "support/reference.hpp"
@@ -30,3 +31,19 @@ TEST_CASE("Reference: the UD estimate survives nearly equal rows of H") {
     if (row["e"] <= 44) CHECK(worst_entry<UdEstimate, double>(row) < 0.01);
   }
 }
+
+// Rounding errors differ where products and sums are fused, so the table holds to its last digit only where they are
+// not.
+#if defined(__x86_64__) && !defined(__FMA__)
+TEST_CASE("Reference: the plain estimate is as precise as the table says") {
+  // The largest errors that round to the table's entries, by the exponent of d.
+  const std::map<double, double> in_float{{4, 4.5e-7}, {8, 8.5e-5}, {12, 0.15}, {16, 0.15}, {20, 0.15}};
+  const std::map<double, double> in_double{{4, 2.5e-16}, {8, 2.5e-13}, {12, 2.5e-13}, {16, 5.5e-8},
+                                           {20, 8.5e-6}, {28, 0.15},   {44, 0.15}};
+  for (const Row& row : read_shared("reference/ill_conditioned.csv")) {
+    CAPTURE(row["e"]);
+    if (in_float.contains(row["e"])) CHECK(worst_entry<Estimate, float>(row) < in_float.at(row["e"]));
+    if (in_double.contains(row["e"])) CHECK(worst_entry<Estimate, double>(row) < in_double.at(row["e"]));
+  }
+}
+#endif

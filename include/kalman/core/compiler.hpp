@@ -7,10 +7,10 @@
 
 #if defined(__GNUC__) && !defined(KALMAN_STANDARD_CPP)
 #define KALMAN_EXTENSIONS 1
-#define KALMAN_ABI_OF(bytes) simd_##bytes
+#define KALMAN_ABI_WITH(bytes) simd_##bytes
 #else
 #define KALMAN_EXTENSIONS 0
-#define KALMAN_ABI_OF(bytes) array_##bytes
+#define KALMAN_ABI_WITH(bytes) array_##bytes
 #endif
 
 // The size of a SIMD register decides the layout of estimates, banks and Eigen's matrices. So the library lives in an
@@ -18,17 +18,15 @@
 // processors. Only types that have the same layout everywhere, such as `Status`, stand outside it.
 #if defined(__AVX512F__)
 #define KALMAN_REGISTER_BYTES 64
-#define KALMAN_ABI KALMAN_ABI_OF(64)
 #elif defined(__AVX__)
 #define KALMAN_REGISTER_BYTES 32
-#define KALMAN_ABI KALMAN_ABI_OF(32)
 #elif defined(__SSE2__) || defined(__ARM_NEON)
-#define KALMAN_REGISTER_BYTES 16
-#define KALMAN_ABI KALMAN_ABI_OF(16)
+#define KALMAN_REGISTER_BYTES 16  // NOLINT(modernize-macro-to-enum): the name is made of it
 #else
 #define KALMAN_REGISTER_BYTES 0
-#define KALMAN_ABI KALMAN_ABI_OF(0)
 #endif
+#define KALMAN_ABI_OF(bytes) KALMAN_ABI_WITH(bytes)
+#define KALMAN_ABI KALMAN_ABI_OF(KALMAN_REGISTER_BYTES)
 
 namespace kalman {
 #if KALMAN_EXTENSIONS

@@ -89,7 +89,7 @@ struct DefiniteLdl {
   /// adds nothing to the chain of divisions.
   KALMAN_INLINE DefiniteLdl(const Symmetric<N, T>& S, const Symmetric<N, T>& guard) {
     if constexpr (register_width<T> > 1) {
-      using Pair = Lanes<T, 16 / sizeof(T)>;
+      using Pair = Lanes<T, 16 / int{sizeof(T)}>;
       DefiniteLdl<N, Pair> both{Symmetric<N, Pair>::generate([&](int i, int j) KALMAN_LAMBDA {
         return Pair::generate([&](int lane) KALMAN_LAMBDA { return lane % 2 == 0 ? S(i, j) : guard(i, j); });
       })};

@@ -65,6 +65,28 @@ TEMPLATE_TEST_CASE("The switch sees cancellation within H P Hᵀ", "", float, do
   CHECK(correct(estimate, sensor, {0, 0}).precision_at_risk());
 }
 
+TEMPLATE_TEST_CASE("An R of low rank is not taken for definite by its rounding errors", "", float, double) {
+  Random random{4};
+  for (int trial = 0; trial < 200; ++trial) {
+    const auto v = fixed<2, 1, TestType>(random.matrix(2, 1));
+    Estimate estimate{Vector<3, TestType>::Zero(), Variance{0}};
+    const LinearMeasurement sensor{Matrix<2, 3, TestType>{{1, 0, 0}, {0, 1, 0}}, (v * v.transpose()).eval()};
+    CHECK(correct(estimate, sensor, {1, 1}).status() == Status::singular_innovation);
+  }
+}
+
+TEST_CASE("The switch sees a prior far above R in units where H² underflows") {
+  // The prior is 10¹⁰ times R. The Joseph form loses ε² times that, about 1,000 ε, and the short form everything.
+  const Exact P = Exact::Identity(5, 5) * 1e30L;
+  CHECK(correct_error<5, 3, float>(P, Exact::Identity(3, 5) * 1e-23L, Exact::Identity(3, 3) * 1e-26L) < 1e4);
+}
+
+TEST_CASE("An S that overflows fails the step") {
+  Estimate estimate{Vector<3>::Zero(), Variance{1e308}};
+  const LinearMeasurement sensor{Matrix<2, 3>{{1, 0, 0}, {0, 1, 0}}, Matrix<2>{{1e308, 0}, {0, 1e308}}};
+  CHECK(correct(estimate, sensor, {1e150, 1e150}).status() == Status::non_finite_sensor);
+}
+
 TEST_CASE("Corrects in a row keep P right as it shrinks, with no predict to renew it") {
   Random random{3};
   Estimate estimate{Vector<5, float>::Zero(), fixed<5, 5, float>(random.covariance(5))};

@@ -45,7 +45,7 @@ KALMAN_INLINE Corrected<M, T> correct_step(auto& estimate, const Sensor& sensor,
   // y = z − h(x⁻), K (1.11), S and NIS
   auto innovation = innovate<path>(estimate.form, model, reading.z, reading.present);
   if constexpr (path == Path::short_form) {
-    if (!innovation.gain.definite) [[unlikely]]
+    if (!innovation.gain.definite || !is_finite(sum(innovation.gain.pivots()))) [[unlikely]]
       return correct_carefully(estimate, sensor, method, model, reading);
   }
 

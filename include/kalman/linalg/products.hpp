@@ -29,19 +29,28 @@ KALMAN_INLINE Column<Rows, T> operator*(const Patterned<Rows, Cols, Known, Value
   return result;
 }
 
-/// Σₖ Aᵢₖ² Pₖₖ for each row i. Rounding changes that row's variance in A P Aᵀ by about ε times this.
+/// Σₖ Aᵢₖ² Pₖₖ for each row i. Rounding changes that row's variance in A P Aᵀ by about ε times this. Each term is
+/// Aᵢₖ (Aᵢₖ Pₖₖ), because the square alone may underflow.
 template <class Values, class T>
 KALMAN_INLINE Column<Values::rows, T> term_sizes(const Values& A, const Column<Values::cols, T>& variances) {
+  constexpr int rows = Values::rows;
+  constexpr int cols = Values::cols;
+  auto ones = Column<cols, T>::generate([](int) KALMAN_LAMBDA { return T{1}; });
   if constexpr (is_sparse<T>(Values::pattern)) {
-    struct Squares {
+    struct Terms {
       const Values& A;
-      KALMAN_INLINE T coeff(int i, int k) const { return A(i, k) * A(i, k); }
+      const Column<cols, T>& variances;
+      KALMAN_INLINE T coeff(int i, int k) const {
+        return A.is_one(i, k) ? variances[k] : A(i, k) * (A(i, k) * variances[k]);
+      }
     };
-    return Patterned<Values::rows, Values::cols, Values::pattern, Squares>{{A}} * variances;
+    constexpr Pattern<rows, cols> nonzeros{
+        [](int i, int k) { return Values::pattern(i, k) == Entry::zero ? Entry::zero : Entry::any; }};
+    return Patterned<rows, cols, nonzeros, Terms>{{A, variances}} * ones;
   } else {
-    auto squares = columns_of<T>(A);
-    loop<Values::cols>(0, Values::cols, [&](int k) KALMAN_LAMBDA { squares[k] = product(squares[k], squares[k]); });
-    return repacked<1>(squares * variances);
+    auto terms = columns_of<T>(A);
+    loop<cols>(0, cols, [&](int k) KALMAN_LAMBDA { terms[k] = product(terms[k], terms[k] * variances[k]); });
+    return repacked<1>(terms * ones);
   }
 }
 

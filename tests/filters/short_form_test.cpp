@@ -4,7 +4,7 @@
 namespace {
 
 template <class T>
-constexpr double epsilon = std::numeric_limits<T>::epsilon();
+constexpr auto epsilon = static_cast<double>(std::numeric_limits<T>::epsilon());
 
 /// The largest error in P, as a share of the two standard deviations that each entry belongs to.
 double scaled_error(const auto& P, const Exact& expected) {

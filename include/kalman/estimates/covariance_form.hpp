@@ -123,7 +123,7 @@ struct CovarianceForm {
   [[nodiscard]] KALMAN_INLINE auto margin(const auto& H, const Noise& R) const {
     constexpr int M = Noise::rows;
     // The pivots of a singular R are rounding errors of either sign, so its diagonal first gives up more than that.
-    constexpr T kept = is_diagonal(Noise::pattern) || M == 1 ? 1 : 1 - rounding<M * M, T>;
+    constexpr Element<T> kept = is_diagonal(Noise::pattern) || M == 1 ? 1 : 1 - rounding<M * M, T>;
     auto spare = diagonal_of<M, T>(R) * kept - term_sizes(H, diagonal_of<N, T>(P)) * (T{1} / short_form_limit);
     return Symmetric<M, T>::generate([&](int i, int j) KALMAN_LAMBDA { return i == j ? spare[i] : T{R(i, j)}; });
   }

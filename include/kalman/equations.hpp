@@ -20,9 +20,9 @@ KALMAN_INLINE auto project_covariance(const auto& A, const auto& P, const auto& 
 
 /// K = P⁻ Hᵀ (H P⁻ Hᵀ + R)⁻¹  (1.11). It counts as `definite` if both S and the `margin` of the short form are.
 template <class T>
-KALMAN_INLINE auto kalman_gain(const auto& P, const auto& H, const auto& R, const auto&... margin) {
+KALMAN_INLINE auto kalman_gain(const auto& P, const auto& H, const auto& R, const auto& margin) {
   auto PHt = times_transposed<T>(P, H);
-  DefiniteLdl S{symmetric_product(H, PHt, R), margin...};
+  DefiniteLdl S{symmetric_product(H, PHt, R), margin};
   return PHt / S;
 }
 
@@ -31,6 +31,10 @@ template <class Space>
 KALMAN_INLINE auto update_state(const auto& x, const auto& K, const auto& y) {
   return Space::plus(x, K * y);
 }
+
+/// The short form of (1.13) is used while the terms of H P Hᵀ are less than this many times R. It loses as many bits as
+/// the logarithm of that ratio, 9 at the most.
+inline constexpr int short_form_limit = 512;
 
 /// P = (I − K H) P⁻  (1.13), in its short form P⁻ − K S Kᵀ.
 KALMAN_INLINE auto update_covariance(const auto& P, const auto& K) { return minus_product(P, K.G, K.W); }

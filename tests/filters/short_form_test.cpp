@@ -13,15 +13,29 @@ double scaled_error(const auto& P, const Exact& expected) {
   return errors.allFinite() ? static_cast<double>(errors.cwiseAbs().maxCoeff()) : infinity;
 }
 
-/// The error that one correct leaves in P, in units of ε. The plain filter gets the same rounded inputs.
+/// A filter prepares the test of the short form once, whereas the free function makes all of it in each step.
+template <int M, int N, class T>
+auto filter_for(const LinearMeasurement<N, M, T>& sensor, const Estimate<N, T>& estimate) {
+  const LinearProcess still{Matrix<N, N, T>::Identity(), Variance{0}};
+  KalmanFilter filter{still, LinearMeasurement{Matrix<M, N, T>::Zero(), Variance{1}}, estimate};
+  REQUIRE(filter.set_sensor(sensor));
+  return filter;
+}
+
+/// The larger error that one correct of either kind leaves in P, in units of ε. The plain filter gets the same rounded
+/// inputs.
 template <int N, int M, class T>
 double correct_error(const Exact& P, const Exact& H, const Exact& R) {
   const LinearMeasurement sensor{fixed<M, N, T>(H), fixed<M, M, T>(R)};
   Estimate estimate{Vector<N, T>::Zero(), fixed<N, N, T>(P)};
+  auto filter = filter_for(sensor, estimate);
   PlainFilter plain = plain_copy(estimate);
-  REQUIRE(correct(estimate, sensor, Vector<M, T>::Ones()));
-  plain.correct(exact(sensor.observation()), exact(sensor.noise()), Exact::Ones(M, 1));
-  return scaled_error(estimate.covariance(), plain.P) / epsilon<T>;
+  const Vector<M, T> z = Vector<M, T>::Ones();
+  REQUIRE(correct(estimate, sensor, z));
+  REQUIRE(filter.correct(z));
+  plain.correct(exact(sensor.observation()), exact(sensor.noise()), exact(z));
+  return std::max(scaled_error(estimate.covariance(), plain.P), scaled_error(filter.covariance(), plain.P)) /
+         epsilon<T>;
 }
 
 }  // namespace
@@ -62,6 +76,7 @@ TEMPLATE_TEST_CASE("The switch sees cancellation within H P Hᵀ", "", float, do
   Estimate estimate{Vector<3, TestType>::Zero(),
                     Matrix<3, 3, TestType>{{large + 1, large, 0}, {large, large, 0}, {0, 0, 1}}};
   const LinearMeasurement sensor{Matrix<2, 3, TestType>{{1, -1, 0}, {0, 0, 1}}, Variance{1}};
+  CHECK(filter_for(sensor, estimate).correct({0, 0}).precision_at_risk());
   CHECK(correct(estimate, sensor, {0, 0}).precision_at_risk());
 }
 
@@ -71,6 +86,7 @@ TEMPLATE_TEST_CASE("An R of low rank is not taken for definite by its rounding e
     const auto v = fixed<2, 1, TestType>(random.matrix(2, 1));
     Estimate estimate{Vector<3, TestType>::Zero(), Variance{0}};
     const LinearMeasurement sensor{Matrix<2, 3, TestType>{{1, 0, 0}, {0, 1, 0}}, (v * v.transpose()).eval()};
+    CHECK(filter_for(sensor, estimate).correct({1, 1}).status() == Status::singular_innovation);
     CHECK(correct(estimate, sensor, {1, 1}).status() == Status::singular_innovation);
   }
 }
@@ -85,6 +101,13 @@ TEST_CASE("An S that overflows fails the step") {
   Estimate estimate{Vector<3>::Zero(), Variance{1e308}};
   const LinearMeasurement sensor{Matrix<2, 3>{{1, 0, 0}, {0, 1, 0}}, Matrix<2>{{1e308, 0}, {0, 1e308}}};
   CHECK(correct(estimate, sensor, {1e150, 1e150}).status() == Status::non_finite_sensor);
+}
+
+TEST_CASE("A state that is known exactly stays so") {
+  Estimate estimate{Vector<3>{0, 7, 0}, Variance{1, 0, 1}};
+  REQUIRE(correct(estimate, LinearMeasurement{Matrix<2, 3>{{1, 1, 0}, {0, 1, 1}}, Variance{1}}, {9, 11}));
+  CHECK(estimate.state() == Vector<3>{1, 7, 2});
+  CHECK(estimate.covariance() == Matrix<3>{{0.5, 0, 0}, {0, 0, 0}, {0, 0, 0.5}});
 }
 
 TEST_CASE("Corrects in a row keep P right as it shrinks, with no predict to renew it") {

@@ -39,7 +39,7 @@ class Tally {
   KALMAN_INLINE Truth<L> note(Truth<L> active, const Checks<L>& checks,
                               std::array<Status, std::size_t{L::width}>& statuses) {
     Truth<L> rejected{};
-    if (all(checks.passed())) [[likely]] {
+    if (usually(all(checks.passed()))) {
       statuses = {};
       return rejected;
     }

@@ -60,7 +60,7 @@ KALMAN_INLINE auto gather(const Vectors& vectors, [[maybe_unused]] const Batch<L
     const auto* values = std::ranges::data(vectors);
     if constexpr (M <= 4 && (std::same_as<ItemOf<Vectors>, Vector<M, Scalar>> ||
                              std::same_as<ItemOf<Vectors>, Scalar>)&&sizeof(*values) == M * sizeof(Scalar)) {
-      if (batch.items == nullptr && all(batch.active)) [[likely]] {
+      if (usually(batch.items == nullptr && all(batch.active))) {
         return from_each<Column<M, L>, M>(
             [&](auto i) KALMAN_LAMBDA { return L::template load_every<M, i>(values + batch.first); });
       }

@@ -62,8 +62,7 @@ BankStep predict_batches(const auto& selection, const Processes& processes, Stat
     }
     checks = predict_step(block, model, Linear{}, checks);
     tally.note(batch.active, checks, notes.statuses);
-    if (++notes.predicts % flush_period == 0) [[unlikely]]
-      flush_denormals(block, checks.passed());
+    if (rarely(++notes.predicts % flush_period == 0)) flush_denormals(block, checks.passed());
   });
   return tally.result(model.status());
 }
@@ -85,7 +84,6 @@ BankStep correct_batches(const auto& selection, const Sensors& sensors, Status k
   selection.for_batches([&](auto& block, auto& notes, const Batch<L>& batch) KALMAN_LAMBDA {
     Checks<L> checks = model.load(batch);
     auto reading = in_lanes(reading_from(gather(readings, batch), options...), batch.active, passed);
-    checks.require(is_finite(reading.z), Status::non_finite_reading);
     auto step = correct_step(block, model, Linear{}, reading, checks);
 
     const Truth<L> judged = step.checks.passed() || tally.note(batch.active, step.checks, notes.statuses);
@@ -106,7 +104,7 @@ Status tabulate_nis(const auto& slots, const Sensors& sensors, Status known, con
   Tally tally;
   slots.for_batches([&](const auto& block, const auto& /*notes*/, const Batch<L>& batch) {
     auto model = Linear::linearize(sensor, block.form, block.x, sensor.load(batch));
-    auto innovation = innovate<Path::careful>(block.form, model, model.value, first_bits(64));
+    auto innovation = innovate(block.form, model, model.value, first_bits(64));
     innovation.checks.require(is_finite(model.value), Status::non_finite_sensor);
     for (Eigen::Index j = 0; const auto& z : readings) {
       const L nis = innovation.gain.nis(model.innovation(gather(z, batch)));

@@ -71,7 +71,7 @@ class LaneModel : public LaneControl<L, Model> {
   KALMAN_INLINE Checks<L> load(const Batch<L>& batch) {
     Checks<L> checks;
     checks.keep_to(batch.active);
-    if (status_ != Status::ok) [[unlikely]] {
+    if (rarely(status_ != Status::ok)) {
       checks.require({}, status_);
     } else if constexpr (PerTrack<Policies>) {
       for (unsigned rest = batch.active.bits; rest != 0; rest &= rest - 1) {

@@ -41,10 +41,12 @@ inline namespace KALMAN_ABI {}
 #define KALMAN_NOINLINE [[gnu::noinline]]
 #define KALMAN_COLD [[gnu::cold, gnu::noinline]]
 #define KALMAN_FLATTEN [[gnu::flatten]]
+#define KALMAN_PURE [[gnu::pure]]
 #else
 #define KALMAN_NOINLINE
 #define KALMAN_COLD
 #define KALMAN_FLATTEN
+#define KALMAN_PURE
 #endif
 
 // The kernels are many small functions over small arrays. They are fast only once they have been merged
@@ -75,12 +77,31 @@ inline constexpr bool assumes_finite = true;
 inline constexpr bool assumes_finite = false;
 #endif
 
+/// Whether the user asked for small code, as by -Os.
+#ifdef __OPTIMIZE_SIZE__
+inline constexpr bool optimizes_size = true;
+#else
+inline constexpr bool optimizes_size = false;
+#endif
+
 /// Whether a product comes free with a sum.
 #if defined(__FP_FAST_FMAF) || defined(__FMA__)
 inline constexpr bool has_fused_multiply_add = true;
 #else
 inline constexpr bool has_fused_multiply_add = false;
 #endif
+
+/// The condition, which is almost never true. `[[unlikely]]` means one time in ten to GCC, so that after a step's dozen
+/// checks it would take the usual path for the rare one.
+KALMAN_INLINE constexpr bool rarely(bool condition) {
+#if KALMAN_EXTENSIONS
+  return __builtin_expect_with_probability(static_cast<long>(condition), 0, 0.99) != 0;
+#else
+  return condition;
+#endif
+}
+
+KALMAN_INLINE constexpr bool usually(bool condition) { return !rarely(!condition); }
 
 /// Ends the program. On a microcontroller, `std::abort` would link malloc.
 [[noreturn]] inline void trap() {
@@ -105,6 +126,16 @@ KALMAN_INLINE void keep_in_memory([[maybe_unused]] Value& value) {
 #if KALMAN_EXTENSIONS
   asm("" : "+m"(value));
 #endif
+}
+
+/// The same object, of which the compiler reuses nothing that it has read before.
+template <class Value>
+KALMAN_INLINE const Value& read_anew(const Value& value) {
+  const Value* address = &value;
+#if KALMAN_EXTENSIONS
+  asm("" : "+r"(address));
+#endif
+  return *address;
 }
 
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -30,6 +30,9 @@ concept MatrixLike = Number<T> || requires {
 
 namespace detail {
 
+/// Stands for a value that is not there: an option left out, or the result of a call that would not compile.
+struct Absent {};
+
 /// The size and scalar of a `MatrixLike`. Any other type has size 0, so that checks can name the mistake.
 template <class T>
 struct Shape {

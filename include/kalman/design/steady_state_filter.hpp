@@ -73,7 +73,11 @@ class SteadyStateFilter {
   SteadyStateFilter(const Process& process, const Sensor& sensor, const Result<SteadyState<N, M, Scalar>>& design,
                     const State& x)
       : process_(process), sensor_(sensor) {
-    record_.process = design ? check_policies(*design) : design.status();
+    detail::Checks<Scalar> checks{design.status()};
+    checks.require(detail::adopt<Scalar>(process_, detail::faults_of_Q));
+    checks.require(detail::adopt<Scalar>(sensor_, detail::faults_of_R));
+    if (design) checks.require(fits_sensor(*design), Status::wrong_design);
+    record_.process = checks.status();
     if (record_.process == Status::ok) estimate_.form = detail::ConstantGain<N, M, Scalar>{*design};
     if (const Outcome start = reset(x); !start) record_.sensor = start.status();
   }
@@ -109,15 +113,15 @@ class SteadyStateFilter {
     auto whole = reading_from(to_column<Scalar>(reading), options...);
     Checks<Scalar> checks{record_.process};
     checks.require(record_.sensor);
-    checks.require(is_finite(whole.z), Status::non_finite_reading);
     checks.require(check_options(options...));
 
-    auto result = correct_step(estimate_, without_noise(adapt_sensor<EstimateType>(sensor_)), Linear{}, whole, checks);
-    if (result.checks.passed()) {
+    auto step = correct_step(estimate_, without_noise(adapt_sensor<EstimateType>(sensor_)), Linear{}, whole, checks);
+    if (step) {
       corrected_ = true;
-      if (design().correlated) store(y_, result.statistics.innovation);
+      if (design().correlated) store(y_, statistics_of(step).innovation);
     }
-    return record_.note_correction(Correction<M, Scalar>{result.checks.status(), result.statistics});
+    record_.note_correction(step);
+    return step;
   }
 
   [[nodiscard]] Vector<N, Scalar> state() const { return detail::to_vector(estimate_.x); }
@@ -143,21 +147,18 @@ class SteadyStateFilter {
  private:
   using Space = detail::SpaceOf<Process>;
 
-  /// The policies must be valid, and the gain must be one for this H: K S = P⁻ Hᵀ.
-  [[nodiscard]] Status check_policies(const SteadyState<N, M, Scalar>& design) const {
+  /// Whether the gain is one for this H: K S = P⁻ Hᵀ.
+  [[nodiscard]] bool fits_sensor(const SteadyState<N, M, Scalar>& design) const {
     using namespace detail;
-    Checks<Scalar> checks;
-    checks.require(validate<Scalar>(process_, faults_of_Q));
-    checks.require(validate<Scalar>(sensor_, faults_of_R));
     const Matrix<N, M, Scalar> gap =
         design.gain.lazyProduct(design.innovation_covariance) -
         design.prior_covariance.lazyProduct(evaluated<Scalar>(sensor_.observation()).transpose());
+    bool fits = true;
     for_entries<N, M>([&](int i, int j) {
-      checks.require(
-          100 * magnitude(gap(i, j)) <= root(design.prior_covariance(i, i)) * root(design.innovation_covariance(j, j)),
-          Status::wrong_design);
+      fits &=
+          100 * magnitude(gap(i, j)) <= root(design.prior_covariance(i, i)) * root(design.innovation_covariance(j, j));
     });
-    return checks.status();
+    return fits;
   }
 
   [[nodiscard]] const SteadyState<N, M, Scalar>& design() const { return estimate_.form.design; }

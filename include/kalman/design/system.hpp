@@ -160,8 +160,8 @@ Result<SystemOf<Process, Sensor>> system_of(const Process& process, const Sensor
   }
 
   const auto motion = adapt_process(process, Inputs<Scalar, Absent>{dt, {}});
-  return make_system<N, M, Scalar>(motion.matrix().values, evaluated<Scalar>(sensor.observation()),
-                                   motion.noise().values, evaluated<Scalar>(sensor.noise()), C, Time::discrete, dt);
+  return make_system<N, M, Scalar>(to_matrix(motion.matrix()), evaluated<Scalar>(sensor.observation()),
+                                   to_matrix(motion.noise()), evaluated<Scalar>(sensor.noise()), C, Time::discrete, dt);
 }
 
 }  // namespace detail

@@ -78,7 +78,7 @@ KALMAN_INLINE auto gain_by_components(const Form& prior, const Jacobian& H, cons
     K.weights[i] = gain.weight;
   });
   if constexpr (requires { update.is_ordinary(); }) {
-    if (!update.is_ordinary() || !all(is_finite(K.pivots()))) [[unlikely]] {
+    if (rarely(!update.is_ordinary() || !all(is_finite(K.pivots())))) {
       for_components([&](int i, const auto& h, const T& r) KALMAN_LAMBDA {
         if (has(present, i)) update.examine(h, r, K.G[i], K.LD(i, i), checks);
       });

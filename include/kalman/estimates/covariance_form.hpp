@@ -5,10 +5,6 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
-/// The short form of (1.13) is used while the terms of H P Hᵀ are less than this many times R. It loses as many bits as
-/// the logarithm of that ratio, 9 at the most.
-inline constexpr int short_form_limit = 512;
-
 /// A component's precision is at risk once the rounding of H P Hᵀ is more than one part in this many of its noise.
 inline constexpr int precision_margin = 100;
 
@@ -22,6 +18,13 @@ KALMAN_NOINLINE void clear_residue(auto& P, const Column<N, T>& floor) {
     for (int i = 0; i < N; ++i) P(i, j) = select(known, T{0}, P(i, j));
   }
 }
+
+/// The test of the short form. It has passed if `may_hold` is true and, where there is one, the `matrix` is definite.
+template <class Matrix = Absent>
+struct Margin {
+  bool may_hold;
+  Matrix matrix{};
+};
 
 /// The next P, not yet stored: a `Symmetric`, or `Columns` whose upper triangle may be `Complete`.
 template <int N, class T, class Values, bool Complete = false>
@@ -37,10 +40,7 @@ struct NextCovariance {
 
   /// Whether the variances are positive and finite. The covariances need no test: they are made of the same terms, and
   /// are bounded by the variances.
-  [[nodiscard]] KALMAN_INLINE bool is_ordinary() const {
-    Variances variances = variances_of(P);
-    return all(is_above(variances, underflow) && is_finite(variances));
-  }
+  [[nodiscard]] KALMAN_INLINE bool is_ordinary() const { return all(is_finite_above(variances_of(P), underflow)); }
 
   /// Refuses a variance that is not finite, or negative beyond the rounding of the terms that it is made of.
   KALMAN_INLINE void examine(const Column<N, T>& term_sizes, Status non_finite, Checks<T>& checks) {
@@ -93,7 +93,7 @@ struct CovarianceForm {
     } else {
       store_lower<N>(P, next.P);
     }
-    if (next.has_residue) [[unlikely]] {
+    if (rarely(next.has_residue)) {
       Column<N, T> floor;
       store(floor, next.floor);
       clear_residue(P, floor);
@@ -107,7 +107,7 @@ struct CovarianceForm {
     Next next{project_covariance<T>(A, P, Q), Variances::zero(), unset()};
     if constexpr (is_wide && std::same_as<Values, Columns<N, N, T>>) mirror<false>(next.P);
 
-    if (!all(is_above(noise_variances<T>(Q), 0)) || !next.is_ordinary()) [[unlikely]] {
+    if (rarely(!all(has_positive_diagonal<T>(Q)) || !next.is_ordinary())) {
       // With no noise to cover it, a variance that has cancelled to nothing would live on as its rounding error.
       auto sizes = term_sizes(A, prior_variances());
       next.floor = Variances::generate(
@@ -122,23 +122,30 @@ struct CovarianceForm {
   template <class Noise>
   [[nodiscard]] KALMAN_INLINE auto margin(const auto& H, const Noise& R) const {
     constexpr int M = Noise::rows;
-    // The pivots of a singular R are rounding errors of either sign, so its diagonal first gives up more than that.
-    constexpr Element<T> kept = is_diagonal(Noise::pattern) || M == 1 ? 1 : 1 - rounding<M * M, T>;
-    auto spare = diagonal_of<M, T>(R) * kept - term_sizes(H, diagonal_of<N, T>(P)) * (T{1} / short_form_limit);
-    return Symmetric<M, T>::generate([&](int i, int j) KALMAN_LAMBDA { return i == j ? spare[i] : T{R(i, j)}; });
-  }
-
-  /// Whether the diagonal of that margin already rules out the short form.
-  [[nodiscard]] KALMAN_INLINE bool is_far_above(const auto& H, const auto& R) const {
-    return !is_above(variances_of(margin(H, R)), 0);
+    auto variances = diagonal_of<N, T>(P);
+    if constexpr (requires { R.values.sensitivity; }) {
+      return Margin<>{is_at_most(R.values.sensitivity * variances, R.values.limit)};
+    } else if constexpr (is_diagonal(Noise::pattern) || M == 1) {
+      return Margin<>{is_above(diagonal_of<M, T>(R) - term_sizes(H, variances) * (T{1} / short_form_limit), 0)};
+    } else {
+      // The pivots of a singular R are rounding errors of either sign, so its diagonal first gives up more than that.
+      auto spare = diagonal_of<M, T>(R) * (1 - rounding<M * M, T>)-term_sizes(H, variances) * (T{1} / short_form_limit);
+      return Margin<Symmetric<M, T>>{is_above(spare, 0), Symmetric<M, T>::generate([&](int i, int j) KALMAN_LAMBDA {
+                                       return i == j ? spare[i] : T{R(i, j)};
+                                     })};
+    }
   }
 
   /// The posterior by the short form.
   [[nodiscard]] KALMAN_INLINE auto corrected(const auto& K, Checks<T>& checks) const {
     using Next = NextCovariance<N, T, decltype(update_covariance(P, K))>;
     Next next{update_covariance(P, K), Next::Variances::zero(), unset()};
-    if (!next.is_ordinary()) [[unlikely]]
-      next.examine(prior_variances(), Status::non_finite_sensor, checks);
+    if (rarely(!next.is_ordinary())) {
+      // Only a state that was known exactly before may have no variance.
+      auto prior = prior_variances();
+      auto known = Next::Variances::generate([&](int i) KALMAN_LAMBDA { return T(prior[i] <= 0); });
+      checks.require(is_finite_above(variances_of(next.P) + known, Next::underflow), Status::negative_variance);
+    }
     return next;
   }
 
@@ -146,10 +153,7 @@ struct CovarianceForm {
   KALMAN_INLINE static bool unset() { return false; }
 
   /// For rare branches. They read them anew, so that the usual step need not hold them in registers.
-  [[nodiscard]] KALMAN_INLINE Column<N, T> prior_variances() const {
-    if constexpr (!std::floating_point<T>) keep_in_memory(const_cast<Storage&>(P));
-    return Column<N, T>::generate([&](int i) KALMAN_LAMBDA { return load(P(i, i)); });
-  }
+  [[nodiscard]] KALMAN_INLINE Column<N, T> prior_variances() const { return diagonal_of<N, T>(read_anew(P)); }
 
   /// A correction by the Joseph form, on whole columns or on the lower triangle.
   template <bool InColumns>
@@ -172,7 +176,7 @@ struct CovarianceForm {
     /// Takes in one component with row h and variance r. It has no branch, which would scatter P from its registers.
     KALMAN_INLINE auto take(const auto& h, const T& r, Checks<T>& /*checks*/) {
       auto gain = joseph_update(P_, h, r);
-      least_ = smaller(least_, smaller(gain.s, r - precision_margin * epsilon<T> * scale_of(h)));
+      least_ = smaller(least_, smaller(gain.s, r - precision_margin * epsilon<T> * term_size(h, variances_)));
       return gain;
     }
 
@@ -181,7 +185,7 @@ struct CovarianceForm {
 
     /// If not, this is called for each of them in turn, with its gain k and the variance s of its innovation.
     KALMAN_INLINE void examine(const auto& h, const T& r, const Column<N, T, width>& k, const T& s, Checks<T>& checks) {
-      const T scale = scale_of(h);
+      const T scale = term_size(h, variances_);
       const Truth<T> exact = r <= T{0};
       const T residue = select(exact, rounding<N, T> * scale, T{0});
       checks.require(is_finite(s), Status::non_finite_sensor);
@@ -196,25 +200,18 @@ struct CovarianceForm {
 
     /// Whether the component is exact and tells what is already known exactly, as far as rounding shows.
     [[nodiscard]] KALMAN_INLINE bool is_redundant(const auto& h, const T& r) const {
-      return dot(h, P_ * h) + r <= rounding<N, T> * scale_of(h);
+      return dot(h, P_ * h) + r <= rounding<N, T> * term_size(h, variances_);
     }
 
     [[nodiscard]] KALMAN_INLINE Truth<T> precision_at_risk() const { return at_risk_; }
 
     [[nodiscard]] KALMAN_INLINE NextCovariance<N, T, Working> finish(Checks<T>& checks) const {
       NextCovariance<N, T, Working> next{P_, floor_, has_residue_};
-      if (!next.is_ordinary()) [[unlikely]]
-        next.examine(variances_, Status::non_finite_sensor, checks);
+      if (rarely(!next.is_ordinary())) next.examine(variances_, Status::non_finite_sensor, checks);
       return next;
     }
 
    private:
-    /// Rounding changes hᵀ P h by about ε times this.
-    template <class Row>
-    KALMAN_INLINE T scale_of(const Row& h) const {
-      return dot(h, product(h, repacked<Row::width>(variances_)));
-    }
-
     Column<N, T> variances_;  ///< the prior's
     Working P_;
     Column<N, T, width> floor_{};

@@ -60,8 +60,7 @@ struct DiffuseForm {
     }
 
     KALMAN_INLINE ComponentGain<Column<N, T>, T> take(const auto& h, const T& r, Checks<T>& checks) {
-      if (!is_hidden(h)) [[likely]]
-        return ordinary_->take(h, r, checks);
+      if (usually(!is_hidden(h))) return ordinary_->take(h, r, checks);
       return take_unknown(h, r, checks);
     }
 

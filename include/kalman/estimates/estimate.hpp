@@ -11,7 +11,7 @@ namespace detail {
 /// What every estimate is made of: its mean x, and its covariance in some form.
 template <class Form, int Stored = Form::size>
 struct Moments {
-  Column<Stored, typename Form::Scalar> x;
+  StoredColumn<Stored, typename Form::Scalar, requires { requires Form::is_wide; }> x;
   Form form;
   Status status;              ///< of the values that it was made from; no step accepts an estimate that is not ok
   std::uint8_t predicts = 0;  ///< counts towards the next flush of denormals

@@ -93,7 +93,7 @@ struct UdForm {
         Ph[j] = v;
       });
       checks.require(is_finite(s) && is_finite(Ph), Status::non_finite_sensor);
-      if (r <= 0) [[unlikely]] {
+      if (rarely(r <= 0)) {
         checks.require(s > residue_along(h), Status::singular_innovation);
         // What rounding left of an entry that has cancelled would later pass for uncertainty.
         for_lower<N>([&](int i, int j) KALMAN_LAMBDA {

@@ -43,12 +43,11 @@ KALMAN_INLINE Status checked_predict(Belief& estimate, const Process& process, c
     Checks<Scalar> checks{known};
     checks.require(moments.status);
     checks.require(check_inputs(inputs));
-    if (!checks.passed()) return checks.status();
+    if (rarely(!checks.passed())) return checks.status();
 
     checks = predict_step(moments, trusted<Validated>(adapt_process<typename Belief::Space>(process, inputs)), method,
                           Checks<Scalar>{});
-    if (checks.passed() && ++moments.predicts % flush_period == 0) [[unlikely]]
-      flush_denormals(moments);
+    if (rarely(checks.passed() && ++moments.predicts % flush_period == 0)) flush_denormals(moments);
     return checks.status();
   }
 }
@@ -70,9 +69,8 @@ KALMAN_INLINE Correction<size_of_reading<Sensor, Belief>, typename Belief::Scala
     const Bits present = reading.present;
     Checks<Scalar> checks{known};
     checks.require(moments.status);
-    checks.require(is_finite(reading.z), Status::non_finite_reading);
     checks.require(check_options(options...));
-    if (!checks.passed() || present == 0) return Correction<M, Scalar>{checks.status()};
+    if (rarely(!checks.passed() || present == 0)) return Correction<M, Scalar>{checks.status()};
 
     auto&& chosen = [&]() KALMAN_LAMBDA -> decltype(auto) {
       if constexpr (Given<Iterated, Options...>) {
@@ -81,9 +79,8 @@ KALMAN_INLINE Correction<size_of_reading<Sensor, Belief>, typename Belief::Scala
         return (method);
       }
     }();
-    auto step = correct_step(moments, trusted<Validated>(adapt_sensor<Belief>(sensor, present)), chosen, reading,
-                             Checks<Scalar>{});
-    return {step.checks.status(), step.statistics};
+    return correct_step(moments, trusted<Validated>(adapt_sensor<Belief>(sensor, present)), chosen, reading,
+                        Checks<Scalar>{});
   }
 }
 

@@ -46,7 +46,7 @@ class Filter {
   Filter(const Process& process, const Sensor& sensor, const EstimateType& estimate, const Method& method = {})
       : estimate_(estimate), process_(process), method_(method), sensor_(sensor) {
     if constexpr (well_formed) {
-      clear_record(validate<Scalar>(process, faults_of_Q), validate<Scalar>(sensor, faults_of_R));
+      clear_record(adopt<Scalar>(process_, faults_of_Q), adopt<Scalar>(sensor_, faults_of_R));
     }
   }
 
@@ -58,17 +58,21 @@ class Filter {
 
   /// Moves the estimate one step ahead. It takes `dt`, then u, as the process needs them.
   template <class... Arguments>
-  Outcome predict(const Arguments&... arguments) {
+  KALMAN_INLINE Outcome predict(const Arguments&... arguments) {
     static_assert(check_no_sigma_points<Arguments...>());
-    return record_.note(checked_predict<true>(estimate_, process_, method_, record_.process, arguments...));
+    return record_.note(is_small ? checked_predict<true>(estimate_, process_, method_, record_.process, arguments...)
+                                 : predict_out_of_line(arguments...));
   }
 
   /// Takes in the reading z. A `Mask`, a `Gate` or both may follow it.
   template <class Reading = Vector<M, Scalar>, class... Options>
     requires(!starts_with_reading<Options...> || MatrixLike<Reading>)
-  Correction<M, Scalar> correct(const Reading& z, const Options&... options) {
+  KALMAN_INLINE Correction<M, Scalar> correct(const Reading& z, const Options&... options) {
     static_assert(check_no_sigma_points<Options...>());
-    return record_.note_correction(checked_correct<true>(estimate_, sensor_, method_, record_.sensor, z, options...));
+    auto step = is_small ? checked_correct<true>(estimate_, sensor_, method_, record_.sensor, z, options...)
+                         : correct_out_of_line(z, options...);
+    record_.note_correction(step);
+    return step;
   }
 
   /// The same with another sensor, of any size.
@@ -77,7 +81,9 @@ class Filter {
   Correction<size_of_reading<Other, Belief>, Scalar> correct(const Other& sensor, const Reading& z,
                                                              const Options&... options) {
     static_assert(check_no_sigma_points<Options...>());
-    return record_.note_correction(checked_correct(estimate_, sensor, method_, own_check(sensor), z, options...));
+    auto step = checked_correct(estimate_, sensor, method_, own_check(sensor), z, options...);
+    record_.note_correction(step);
+    return step;
   }
 
   /// What the sensor should read next. It changes nothing.
@@ -135,6 +141,18 @@ class Filter {
   }
 
  private:
+  /// The steps of a small linear filter are compiled into their caller, because a call would add a tenth to their time.
+  static constexpr bool is_small = std::same_as<Method, Linear> && requires(typename Belief::Form form) {
+    form.P;
+  } && register_width<Scalar> > 1 && !optimizes_size && std::max(N, M) <= std::clamp(register_width<Scalar>, 4, 8);
+
+  Status predict_out_of_line(const auto&... arguments) {
+    return checked_predict<true>(estimate_, process_, method_, record_.process, arguments...);
+  }
+  Correction<M, Scalar> correct_out_of_line(const auto& z, const auto&... options) {
+    return checked_correct<true>(estimate_, sensor_, method_, record_.sensor, z, options...);
+  }
+
   template <class Other>
   static Status wrong_type() {
     static_assert(sizeof(Other) == 0,
@@ -163,9 +181,10 @@ class Filter {
 
   template <class Policy>
   Status replace(Policy& policy, Status& policy_status, const Policy& replacement, Faults faults) {
-    const Status status = validate<Scalar>(replacement, faults);
+    Policy adopted = replacement;
+    const Status status = adopt<Scalar>(adopted, faults);
     if (status == Status::ok) {
-      policy = replacement;
+      policy = adopted;
       policy_status = status;
     }
     return record_.note(status);

@@ -18,13 +18,11 @@ struct Record {
   Status sensor = Status::ok;
 
   constexpr Status note(Status status) {
-    if (status != Status::ok && first_failure == Status::ok) [[unlikely]]
-      first_failure = status;
+    if (rarely(status != Status::ok && first_failure == Status::ok)) first_failure = status;
     return status;
   }
 
-  template <class Correction>
-  KALMAN_INLINE Correction note_correction(const Correction& step) {
+  KALMAN_INLINE void note_correction(const auto& step) {
     if (step.status() != Status::rejected) {
       note(step.status());
       if (step.precision_at_risk()) precision_at_risk = true;
@@ -32,7 +30,6 @@ struct Record {
     } else if (rejected_in_a_row < std::numeric_limits<std::uint32_t>::max()) {
       ++rejected_in_a_row;
     }
-    return step;
   }
 };
 

@@ -35,7 +35,7 @@ struct Iteration {
       ShiftedLinearization<decltype(Method::linearize(sensor, form, x, checks))> model{
           Method::linearize(sensor, form, Space::plus(x, offset), checks), {}, {iterations, true}};
       model.shift = model.jacobian * offset;
-      const auto innovation = innovate<Path::careful>(form, model, z, present);
+      const auto innovation = innovate(form, model, z, present);
       Form corrected = form;
       corrected.commit(innovation.gain.posterior);
       const Column<N, T> variances = corrected.covariance().diagonal();

@@ -64,7 +64,7 @@ PredictionFor<Belief, Sensor> predicted_measurement(const Belief& estimate, cons
     const auto& moments = moments_of(estimate);
     const Checks<Scalar> checks{known != Status::ok ? known : moments.status};
     const auto model = method.linearize(adapt_sensor<Belief>(sensor), moments.form, moments.x, checks);
-    auto innovation = innovate<Path::careful>(moments.form, model, model.value, first_bits(M));
+    auto innovation = innovate(moments.form, model, model.value, first_bits(M));
     const auto& K = innovation.gain;
     innovation.checks.require(minimum(K.weights) > 0, Status::undetermined);
     innovation.checks.require(is_finite(model.value), Status::non_finite_sensor);

@@ -20,9 +20,11 @@ consteval bool has_short_form() {
   using T = typename Form::Scalar;
   using Jacobian = std::remove_cvref_t<decltype(std::declval<Linearized>().jacobian)>;
   using Noise = std::remove_cvref_t<decltype(std::declval<Linearized>().noise)>;
-  if constexpr (std::floating_point<T> && requires(Form form, Jacobian H, Noise R) { form.margin(H, R); }) {
-    constexpr auto rows = decorrelated(Jacobian::pattern, Noise::pattern);
-    return !is_small_and_sparse<T>(rows) || !reads_single_states(rows);
+  if constexpr (std::floating_point<T>) {
+    if constexpr (requires(Form form, Jacobian H, Noise R) { form.margin(H, R); }) {
+      constexpr auto rows = decorrelated(Jacobian::pattern, Noise::pattern);
+      return !is_small_and_sparse<T>(rows) || !reads_single_states(rows);
+    }
   }
   return false;
 }
@@ -35,14 +37,22 @@ struct Innovation {
   T nis;
 };
 
+/// The test of the short form, on the path that has it.
+template <Path Way>
+KALMAN_INLINE auto find_margin([[maybe_unused]] const auto& form, [[maybe_unused]] const auto& model) {
+  if constexpr (Way == Path::short_form) {
+    return form.margin(model.jacobian, model.noise);
+  } else {
+    return Absent{};
+  }
+}
+
 /// K and S, for the components that are `present`.
-template <Path Way, class Form, class T>
+template <class Form, class T>
 KALMAN_INLINE decltype(auto) find_gain(const Form& form, const auto& model, [[maybe_unused]] Bits present,
-                                       Checks<T>& checks) {
-  if constexpr (Way == Path::short_form && requires { requires is_diagonal(decltype(model.noise)::pattern); }) {
-    return kalman_gain<T>(form.P, model.jacobian, model.noise);  // the margin is diagonal too, and has been tested
-  } else if constexpr (Way == Path::short_form) {
-    return kalman_gain<T>(form.P, model.jacobian, model.noise, form.margin(model.jacobian, model.noise));
+                                       [[maybe_unused]] const auto& margin, Checks<T>& checks) {
+  if constexpr (requires { margin.matrix; }) {
+    return kalman_gain<T>(form.P, model.jacobian, model.noise, margin.matrix);
   } else if constexpr (requires { form.constant_gain(); }) {
     return form.constant_gain();
   } else {
@@ -50,13 +60,14 @@ KALMAN_INLINE decltype(auto) find_gain(const Form& form, const auto& model, [[ma
   }
 }
 
-/// Compares the reading z with what was expected, and finds the gain.
-template <Path Way, int M, class T>
-KALMAN_INLINE auto innovate(const auto& form, const auto& model, const Column<M, T>& z, Bits present) {
+/// Compares the reading z with what was expected, and finds the gain. That is the short form's if a `margin` is given.
+template <int M, class T, class Margin = Absent>
+KALMAN_INLINE auto innovate(const auto& form, const auto& model, const Column<M, T>& z, Bits present,
+                            const Margin& margin = {}) {
   Checks<T> checks = model.checks;
   Column<M, T> y = only(present, model.innovation(z));
-  Innovation<decltype(find_gain<Way>(form, model, present, checks)), M, T> innovation{
-      find_gain<Way>(form, model, present, checks), checks, y, y[0]};
+  Innovation<decltype(find_gain(form, model, present, margin, checks)), M, T> innovation{
+      find_gain(form, model, present, margin, checks), checks, y, y[0]};
   innovation.nis = innovation.gain.nis(y);
   return innovation;
 }
@@ -141,7 +152,7 @@ KALMAN_INLINE void copy_lanes(auto& estimate, const Column<N, L>& x, const auto&
 /// Stores the next estimate if it has passed all checks. Otherwise the estimate, or that lane of it, keeps every bit.
 template <class State, class Candidate, class T>
 KALMAN_INLINE Checks<T> commit(auto& estimate, const Next<State, Candidate, T>& next) {
-  if (all(next.checks.passed())) [[likely]] {
+  if (usually(all(next.checks.passed()))) {
     store(estimate.x, next.x);
     estimate.form.commit(next.form);
   } else if constexpr (!std::floating_point<T>) {

@@ -18,47 +18,64 @@ KALMAN_INLINE Checks<T> predict_step(auto& estimate, const auto& process, const 
   return commit(estimate, next);
 }
 
+/// The result of a correct step in SIMD lanes.
 template <int M, class T>
-struct Corrected {
+struct LaneCorrection {
   Checks<T> checks;
   Statistics<M, T> statistics;
 };
+
+template <int M, class T>
+using Corrected = std::conditional_t<std::floating_point<T>, Correction<M, T>, LaneCorrection<M, T>>;
+
+/// Whether the careful path starts from the sensor, and not from the short form's linearization of it.
+template <class Sensor, class Method>
+concept AskedAgain = std::derived_from<Method, Linear> && Sensor::linear;
 
 template <class Sensor, class Method, int M, class T, class... Options>
 KALMAN_INLINE Corrected<M, T> correct_carefully(auto& estimate, const Sensor& sensor, const Method& method,
                                                 const auto& model, const Reading<M, T, Options...>& reading);
 
 /// Takes in a reading: by the short form where little cancels, and otherwise on the careful path.
-template <Path Preferred = Path::short_form, class Sensor, int M, class T, class... Options>
-KALMAN_INLINE Corrected<M, T> correct_step(auto& estimate, const Sensor& sensor, const auto& method,
-                                           const Reading<M, T, Options...>& reading, const Checks<T>& checks) {
+template <Path Preferred = Path::short_form, class Sensor, class Method, int M, class T, class... Options>
+KALMAN_INLINE Corrected<M, T> correct_step(auto& estimate, const Sensor& sensor, const Method& method,
+                                           const Reading<M, T, Options...>& reading, Checks<T> checks) {
+  using Linearized = decltype(method.linearize(sensor, estimate.form, estimate.x, checks));
+  constexpr Path path = has_short_form<decltype(estimate.form), Linearized>() ? Preferred : Path::careful;
   const int components = std::popcount(Bits{reading.present});
+  // The short form leaves it to the careful path to name a fault.
+  if constexpr (path == Path::careful || !AskedAgain<Sensor, Method>)
+    checks.require(is_finite(reading.z), Status::non_finite_reading);
 
   // h(x⁻), H and R
   auto&& model = method.linearize(sensor, estimate.form, estimate.x, checks);
-  constexpr Path path = has_short_form<decltype(estimate.form), decltype(model)>() ? Preferred : Path::careful;
+  auto margin = find_margin<path>(estimate.form, model);
   if constexpr (path == Path::short_form) {
-    if (components < M || estimate.form.is_far_above(model.jacobian, model.noise)) [[unlikely]]
+    if (rarely(!model.checks.passed() || components < M || !margin.may_hold))
       return correct_carefully(estimate, sensor, method, model, reading);
   }
 
   // y = z − h(x⁻), K (1.11), S and NIS
-  auto innovation = innovate<path>(estimate.form, model, reading.z, reading.present);
+  auto innovation = innovate(estimate.form, model, reading.z, reading.present, margin);
   if constexpr (path == Path::short_form) {
-    if (!innovation.gain.definite || !is_finite(sum(innovation.gain.pivots()))) [[unlikely]]
+    if (rarely(!is_finite(innovation.nis) || !innovation.gain.definite))
       return correct_carefully(estimate, sensor, method, model, reading);
   }
 
   // The gate, then x (1.12) and P (1.13)
   auto judged = judge(innovation, reading.gate, components);
   auto next = update<typename Sensor::Input>(estimate, innovation, judged);
+  if constexpr (path == Path::short_form) {
+    if (rarely(!next.checks.passed() && next.checks.status() != Status::rejected))
+      return correct_carefully(estimate, sensor, method, model, reading);
+  }
   return {commit(estimate, next), statistics_from(innovation, components, model.progress)};
 }
 
 /// The careful path stands in a function of its own, which leaves all registers to the short form.
 template <int M, class T, class... Options>
 KALMAN_NOINLINE Corrected<M, T> correct_apart(auto& estimate, auto sensor, auto method,
-                                              Reading<M, T, Options...> reading) {
+                                              const Reading<M, T, Options...>& reading) {
   return correct_step<Path::careful>(estimate, sensor, method, reading, Checks<T>{});
 }
 
@@ -68,7 +85,7 @@ template <class Sensor, class Method, int M, class T, class... Options>
 KALMAN_INLINE Corrected<M, T> correct_carefully(auto& estimate, const Sensor& sensor, const Method& /*method*/,
                                                 const auto& model, const Reading<M, T, Options...>& reading) {
   Reading<M, T, Options...> copy{only(first_bits(M), reading.z), reading.present, reading.gate};
-  if constexpr (Sensor::linear && std::derived_from<Method, Linear>) {
+  if constexpr (AskedAgain<Sensor, Method>) {
     return correct_apart(estimate, sensor, Linear{}, copy);
   } else {
     return correct_apart(estimate, model, Unchanged{}, copy);

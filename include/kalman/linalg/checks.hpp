@@ -14,14 +14,17 @@ class Checks {
   KALMAN_INLINE Checks(Status status = Status::ok) : status_(status) {}
 
   KALMAN_INLINE void require(bool holds, Status otherwise) {
-    if (!holds) [[unlikely]] {
+    if (rarely(!holds)) {
       if (status_ == Status::ok) status_ = otherwise;
     }
   }
-  KALMAN_INLINE void require(Checks other) { require(other.passed(), other.status_); }
+  KALMAN_INLINE void require(Checks other) {
+    if (usually(passed())) status_ = other.status_;
+  }
 
   [[nodiscard]] KALMAN_INLINE bool passed() const { return status_ == Status::ok; }
   [[nodiscard]] KALMAN_INLINE Status status() const { return status_; }
+  KALMAN_INLINE operator Status() const { return status_; }
 
  private:
   Status status_;
@@ -35,7 +38,7 @@ class Checks<Lanes<T, Width>> {
   KALMAN_INLINE void keep_to(LaneTruth<Width> lanes) { passed_ = passed_ && lanes; }
 
   KALMAN_INLINE void require(LaneTruth<Width> holds, Status otherwise) {
-    if (!all(holds)) [[unlikely]] {
+    if (rarely(!all(holds))) {
       for (unsigned rest = (passed_ && !holds).bits; rest != 0; rest &= rest - 1) {
         const int lane = std::countr_zero(rest);
         const std::uint64_t byte = std::uint64_t{static_cast<std::uint8_t>(otherwise)} << (lane % 8 * 8);

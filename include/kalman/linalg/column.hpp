@@ -107,6 +107,10 @@ struct Column {
     return from_packs([&](int p) KALMAN_LAMBDA { return a.packs[p] * b.packs[p]; });
   }
 
+  KALMAN_INLINE friend Column magnitudes(const Column& a) {
+    return from_packs([&](int p) KALMAN_LAMBDA { return magnitude(a.packs[p]); });
+  }
+
   KALMAN_INLINE friend T sum(const Column& a) {
     const Pack total = pairwise_sum<0, count>(a.packs);
     if constexpr (Width == 1) {
@@ -163,16 +167,14 @@ template <int N, class T, int Width>
 KALMAN_INLINE Truth<T> is_finite(const Column<N, T, Width>& a) {
   if constexpr (Width > 1) {
     return all(is_finite(packs_of(a)));
-  } else if constexpr (N == 1) {
-    return is_finite(a[0]);
-  } else if constexpr (has_fused_multiply_add && !assumes_finite) {
+  } else if constexpr ((has_fused_multiply_add || N == 1) && !assumes_finite) {
     // Each entry times 0 costs nothing more here, and that sum cannot overflow.
     T total = a[0] * T{0};
     loop<N>(1, N, [&](int i) KALMAN_LAMBDA { total += a[i] * T{0}; });
     return total <= T{0};
   } else {
     Truth<T> finite = is_finite(sum(a));
-    if (!all(finite)) [[unlikely]] {
+    if (rarely(!all(finite))) {
       // The sum may merely have overflowed.
       finite = is_finite(sum(a * (Element<T>{1} / (2 * N))));
     }
@@ -190,17 +192,24 @@ KALMAN_INLINE Truth<T> is_above(const Column<N, T, Width>& a, Element<T> bound) 
   }
 }
 
-template <int N, class T>
-KALMAN_INLINE void store(Column<N, T>& place, const Column<N, T>& a) {
-  loop<N>(0, N, [&](int i) KALMAN_LAMBDA { store(place[i], a[i]); });
+/// Whether every entry, and the padding, is at most the bound. A NaN is not.
+template <int N, class T, int Width>
+KALMAN_INLINE bool is_at_most(const Column<N, T, Width>& a, Element<T> bound) {
+  bool holds = true;
+  loop<Column<N, T, Width>::count>(0, a.count, [&](int p) KALMAN_LAMBDA { holds &= all(a.packs[p] <= bound); });
+  return holds;
 }
 
+/// Whether every entry is both finite and above the bound, in one comparison. It also says no if their sum overflows.
 template <int N, class T, int Width>
-  requires(Width > 1)
-KALMAN_INLINE void store(Column<N, T>& place, const Column<N, T, Width>& a) {
-  constexpr int count = Column<N, T, Width>::count;
-  loop<count>(0, count,
-              [&](int p) KALMAN_LAMBDA { a.packs[p].store(place.packs + p * Width, std::min(Width, N - p * Width)); });
+KALMAN_INLINE Truth<T> is_finite_above(const Column<N, T, Width>& a, Element<T> bound) {
+  if constexpr (Width > 1) {
+    return all(is_finite_above(packs_of(a), bound));
+  } else if constexpr (assumes_finite) {
+    return is_above(a, bound) && is_finite(a);
+  } else {
+    return minimum(a) + sum(a) * T{0} > bound;
+  }
 }
 
 /// v with 0 in the components that are not present.

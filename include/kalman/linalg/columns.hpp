@@ -62,6 +62,30 @@ KALMAN_INLINE Columns<Values::rows, Values::cols, T> columns_of(const Values& A)
   });
 }
 
+/// The same where the matrix has them at hand.
+template <class T, class Values>
+  requires requires(Values A) { A.values.padded; }
+KALMAN_INLINE const auto& columns_of(const Values& A) {
+  return A.values.padded;
+}
+
+/// A matrix whose columns are padded once for a whole step. The compiler would do so anew for each product.
+template <int Rows, int Cols, class T>
+struct LoadedMatrix {
+  const Matrix<Rows, Cols, T>& matrix;
+  Columns<Rows, Cols, T> padded;
+
+  KALMAN_INLINE LoadedMatrix(const Matrix<Rows, Cols, T>& A) : matrix(A), padded(columns_of<T>(view(A))) {}
+  [[nodiscard]] KALMAN_INLINE T coeff(int i, int j) const { return matrix.coeff(i, j); }
+  [[nodiscard]] KALMAN_INLINE const T* data() const { return matrix.data(); }
+};
+
+/// That pays if the columns need padding, and can stay in registers.
+template <class T, int Rows, int Cols>
+consteval bool is_worth_loading(const Pattern<Rows, Cols>& pattern) {
+  return Rows < column_width<Rows, T> && Cols <= 8 && !is_sparse<T>(pattern);
+}
+
 /// The diagonal, padded with ones.
 template <int N, class T, int Width>
 KALMAN_INLINE Column<N, T, Width> variances_of(const Columns<N, N, T, Width>& P) {
@@ -69,33 +93,68 @@ KALMAN_INLINE Column<N, T, Width> variances_of(const Columns<N, N, T, Width>& P)
   if constexpr (Width == 1 || N > max_unrolled) {
     Wide result = Wide::generate([&](int i) KALMAN_LAMBDA { return P(i, i); });
     if constexpr (Width > 1)
-      result.packs[Wide::count - 1] = first_lanes(N - (Wide::count - 1) * Width, result.packs[Wide::count - 1], T{1});
+      result.packs[Wide::count - 1] =
+          blend(first_bits(N - (Wide::count - 1) * Width), result.packs[Wide::count - 1], T{1});
     return result;
   } else {
+    // Neighbouring columns are blended in rounds, so that the wait is short and few masks are needed.
     Wide result;
-    loop<N>(0, N, [&](int step) KALMAN_LAMBDA {
-      const int j = N - 1 - step;
-      const int lane = j % Width;
-      auto& pack = result.packs[j / Width];
-      if constexpr (prefers_unit_vectors<Wide>) {
-        if (step == 0 || lane == Width - 1) pack = first_lanes(lane + 1, -T{0}, Lanes<T, Width>{1});
-        pack += P[j].packs[j / Width] * unit<Wide>(j);
-      } else {
-        pack = first_lanes(lane + 1, P[j].packs[j / Width], step == 0 || lane == Width - 1 ? T{1} : pack);
-      }
-    });
+    KALMAN_UNROLL
+    for (int p = 0; p < Wide::count; ++p) {
+      typename Wide::Pack parts[std::size_t{Width}];
+      loop<Width>(0, Width,
+                  [&](int k) KALMAN_LAMBDA { parts[k] = p * Width + k < N ? P[p * Width + k].packs[p] : T{1}; });
+      for_entries<Width, std::countr_zero(unsigned{Width})>([&](int k, int round) KALMAN_LAMBDA {
+        const int apart = 1 << round;
+        // The quotient has `apart` ones and `apart` zeros in turn.
+        if (k % (2 * apart) == 0) parts[k] = blend(first_bits(16) / (bit(apart) + 1), parts[k], parts[k + apart]);
+      });
+      result.packs[p] = parts[0];
+    }
     return result;
   }
 }
 
-/// The diagonal of a model's noise, in SIMD registers if a step loads its columns anyway.
+/// Whether the checks of a model's noise work in SIMD registers, where a step loads its columns anyway.
 template <class T, class Values>
-KALMAN_INLINE auto noise_variances(const Values& C) {
-  if constexpr (is_sparse<T>(Values::pattern) || Values::rows > max_unrolled || column_width<Values::rows, T> < 4) {
-    return diagonal_of<Values::rows, T>(C);
+inline constexpr bool is_checked_in_columns =
+    !is_small_and_sparse<T>(Values::pattern) && column_width<Values::rows, T> >= 4;
+
+/// Whether every variance of a model's noise is above 0.
+template <class T, class Values>
+KALMAN_INLINE Truth<T> has_positive_diagonal(const Values& C) {
+  if constexpr (requires { C.values.has_positive_diagonal; }) {
+    return C.values.has_positive_diagonal;
+  } else if constexpr (is_checked_in_columns<T, Values>) {
+    return is_above(variances_of(columns_of<T>(C)), 0);
   } else {
-    return variances_of(columns_of<T>(C));
+    return is_above(diagonal_of<Values::rows, T>(C), 0);
   }
+}
+
+/// Transposes the square block of P that is made of register p of `Width` columns, counted in such blocks by q.
+template <int N, class T, int Width>
+KALMAN_INLINE auto transposed_block(const Columns<N, N, T, Width>& P, int p, int q) {
+  using Block = Column<Width, typename Column<N, T, Width>::Pack>;
+  auto block =
+      Block::generate([&](int k) KALMAN_LAMBDA { return q * Width + k < N ? P[q * Width + k].packs[p] : T{0}; });
+  if constexpr (Width > 1) block[0].transpose(block.packs);
+  return block;
+}
+
+/// Loops over the blocks of an N×N matrix are unrolled up to this length.
+template <int N, int Width>
+inline constexpr int unrolled_blocks = N <= 12 || N <= 2 * Width ? max_unrolled : 0;
+
+template <int N, class T, int Width>
+KALMAN_INLINE Columns<N, N, T, Width> transposed(const Columns<N, N, T, Width>& P) {
+  constexpr int blocks = Column<N, T, Width>::count;
+  Columns<N, N, T, Width> result;
+  for_entries<blocks, blocks, false, unrolled_blocks<N, Width>>([&](int p, int q) KALMAN_LAMBDA {
+    auto block = transposed_block(P, p, q);
+    loop<Width>(0, N - p * Width, [&](int k) KALMAN_LAMBDA { result[p * Width + k].packs[q] = block[k]; });
+  });
+  return result;
 }
 
 /// Stands for a matrix of zeros at the start of a sum.

@@ -9,7 +9,7 @@
 namespace kalman::inline KALMAN_ABI::detail {
 
 /// The statuses that name a fault in one particular covariance.
-struct Faults {
+struct alignas(4) Faults {
   Status non_finite;
   Status asymmetric;
   Status indefinite;
@@ -22,69 +22,84 @@ inline constexpr Faults faults_of_Q{Status::non_finite_process, Status::asymmetr
 inline constexpr Faults faults_of_R{Status::non_finite_sensor, Status::asymmetric_sensor_noise,
                                     Status::indefinite_sensor_noise};
 
-/// The test of the entries of an n×n matrix: that they are finite, and symmetric but for rounding. All sizes share it.
+/// Cᵢⱼ and Cⱼᵢ may differ by this share of σᵢ σⱼ.
 template <class T>
-KALMAN_COLD Status check_symmetry(const T* C, int n, Faults faults) {
+constexpr T asymmetry_limit(int n) {
+  return static_cast<T>(n) * rounding<1, T>;
+}
+
+/// Tests that an n×n matrix is finite, symmetric but for rounding, and has no negative variance. All sizes share it.
+template <class T>
+KALMAN_COLD KALMAN_PURE Status examine_entries(const T* C, int n, Faults faults) {
   for (int k = 0; k < n * n; ++k) {
     if (!is_finite(C[k])) return faults.non_finite;
   }
+  bool negative = false;
   for (int j = 0; j < n; ++j) {
+    negative |= C[j + n * j] < 0;
     for (int i = 0; i < j; ++i) {
-      // |Cᵢⱼ − Cⱼᵢ| ≤ n rounding σᵢ σⱼ, squared without leaving the range of T
-      const T gap = magnitude(C[i + n * j] - C[j + n * i]) / (static_cast<T>(n) * rounding<1, T>);
+      // Both sides are squared, in a way that does not leave the range of T.
+      const T gap = magnitude(C[i + n * j] - C[j + n * i]) / asymmetry_limit<T>(n);
       if (gap > 0 && !(gap / magnitude(C[i + n * i]) * gap <= magnitude(C[j + n * j]))) return faults.asymmetric;
     }
   }
-  return Status::ok;
+  return negative ? faults.indefinite : Status::ok;
 }
 
 /// Whether the lower triangle is finite. One test serves for all of it, because a NaN or an infinity spoils a sum.
 template <class T, class Values>
 KALMAN_INLINE bool is_finite_below(const Values& C) {
   constexpr int N = Values::rows;
-  if constexpr (is_small_and_sparse<T>(Values::pattern) || column_width<N, T> == 1 || assumes_finite) {
-    auto row_sums = Column<N, T>::zero();
-    for_lower<N>([&](int i, int j) KALMAN_LAMBDA { row_sums[i] += C.is_zero(i, j) ? -T{0} : C(i, j); });
-    return is_finite(row_sums);
+  constexpr int width = is_small_and_sparse<T>(Values::pattern) || assumes_finite ? 1 : column_width<N, T>;
+  auto sums = Column<N, T, width>::zero();
+  if constexpr (width == 1) {
+    for_lower<N>([&](int i, int j) KALMAN_LAMBDA { sums[i] += C.is_zero(i, j) ? -T{0} : C(i, j); });
   } else {
-    constexpr int width = column_width<N, T>;
     auto columns = columns_of<T>(C);
-    auto sums = Column<N, T, width>::zero();
     for_entries<Column<N, T, width>::count, N>([&](int p, int j) KALMAN_LAMBDA {
       if ((p + 1) * width > j) sums.packs[p] += columns[j].packs[p];
     });
-    return is_finite(sums);
+  }
+  return is_finite(sums);
+}
+
+/// A quick test that most valid matrices pass, and none that `examine_entries` refuses.
+template <class T, class Values>
+KALMAN_INLINE bool has_plain_entries(const Values& C) {
+  constexpr int N = Values::rows;
+  if constexpr (is_checked_in_columns<T, Values> && N > 6 && !assumes_finite) {
+    // In each row, the gaps to the transpose must add up to little beside the variance. A NaN or an infinity spoils
+    // that.
+    auto columns = columns_of<T>(C);
+    auto rows = transposed(columns);
+    auto excess = variances_of(columns) * -asymmetry_limit<T>(N);
+    loop<N>(0, N, [&](int j) KALMAN_LAMBDA { excess += magnitudes(columns[j] - rows[j]); });
+    return is_at_most(excess, 0);
+  } else {
+    bool symmetric = true;
+    for_lower<N>([&](int i, int j) KALMAN_LAMBDA {
+      if (i == j || (C.is_zero(i, j) && C.is_zero(j, i))) return;
+      if (rarely(!symmetric || differ(T{C(i, j)}, T{C(j, i)}))) symmetric = false;
+    });
+    // A predict makes the first of the two tests of the variances anyway.
+    return symmetric && is_finite_below<T>(C) &&
+           (usually(has_positive_diagonal<T>(C)) || minimum(diagonal_of<N, T>(C)) >= 0);
   }
 }
 
-template <class T, class Values>
-KALMAN_INLINE bool is_exactly_symmetric(const Values& C) {
-  bool symmetric = true;
-  for_lower<Values::rows>([&](int i, int j) KALMAN_LAMBDA {
-    if (i == j || (C.is_zero(i, j) && C.is_zero(j, i))) return;
-    if (!symmetric || differ(T{C(i, j)}, T{C(j, i)})) [[unlikely]]
-      symmetric = false;
-  });
-  return symmetric;
-}
-
-/// The cheap test, made in every step: finite, symmetric, true to its pattern, and no negative variance.
+/// The cheap test, made in every step: true to its pattern, finite, symmetric, and no negative variance.
 template <class T, class Values>
 KALMAN_INLINE void check_entries(const Values& C, Faults faults, Checks<T>& checks) {
   constexpr int N = Values::rows;
-  checks.require(is_finite_below<T>(C), faults.non_finite);
   check_pattern(C, faults.non_finite, checks);
-  if (!is_above(noise_variances<T>(C), 0)) [[unlikely]]
-    checks.require(minimum(diagonal_of<N, T>(C)) >= T{0}, faults.indefinite);
-  if (!is_exactly_symmetric<T>(C)) [[unlikely]] {
-    if constexpr (is_small_and_sparse<T>(Values::pattern)) {
-      // Passing the matrix itself would keep it in memory at all times.
-      T copy[std::size_t{N * N}];
-      for_entries<N, N>([&](int i, int j) KALMAN_LAMBDA { store(copy[i + N * j], T{C(i, j)}); });
-      checks.require(check_symmetry(copy, N, faults));
-    } else {
-      checks.require(check_symmetry(C.values.data(), N, faults));
-    }
+  if (usually(has_plain_entries<T>(C))) return;
+  if constexpr (is_small_and_sparse<T>(Values::pattern)) {
+    // Passing the matrix itself would keep it in memory at all times.
+    T copy[std::size_t{N * N}];
+    for_entries<N, N>([&](int i, int j) KALMAN_LAMBDA { store(copy[i + N * j], T{C(i, j)}); });
+    checks.require(examine_entries(copy, N, faults));
+  } else {
+    checks.require(examine_entries(C.values.data(), N, faults));
   }
 }
 
@@ -92,15 +107,14 @@ KALMAN_INLINE void check_entries(const Values& C, Faults faults, Checks<T>& chec
 template <int N, class T>
 KALMAN_INLINE Ldl<N, T> check_definiteness(const Symmetric<N, T>& C, Faults faults, auto& checks) {
   Ldl<N, T> factors{C};
-  if (any(!factors.definite())) [[unlikely]]
-    checks.require(is_semidefinite(C), faults.indefinite);
+  if (rarely(any(!factors.definite()))) checks.require(is_semidefinite(C), faults.indefinite);
   return factors;
 }
 
 /// The full test, made where a filter is given a covariance.
 template <int N, class Scalar>
 KALMAN_COLD Status check_covariance(const Matrix<N, N, Scalar>& C, Faults faults) {
-  if (const Status status = check_symmetry(C.data(), N, faults); status != Status::ok) return status;
+  if (const Status status = examine_entries(C.data(), N, faults); status != Status::ok) return status;
   return is_semidefinite(lower_triangle<N, Scalar>(C)) ? Status::ok : faults.indefinite;
 }
 

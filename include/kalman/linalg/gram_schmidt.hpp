@@ -27,7 +27,7 @@ struct WeightedRows {
       };
       T d = weighted_dot(j);
       T reciprocal = 1 / d;
-      if (d <= rounding<N, T> * rounding<N, T> * variances[j] + std::numeric_limits<T>::min()) [[unlikely]] {
+      if (rarely(d <= rounding<N, T> * rounding<N, T> * variances[j] + std::numeric_limits<T>::min())) {
         d = reciprocal = 0;
       }
       LD(j, j) = d;

@@ -3,6 +3,7 @@
 /// One SIMD register as a number. It holds either a piece of a matrix column, or one value from each of several
 /// filters.
 
+#include <kalman/core/pattern.hpp>
 #include <kalman/linalg/register.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
@@ -44,10 +45,8 @@ struct Lanes {
   KALMAN_INLINE static Lanes load(const T* numbers, int before, int after) {
     if constexpr (Count == Width) {
       return Lanes(Simd::load(numbers));
-    } else if constexpr (Count > 1 && requires { Simd::load_first(numbers, Count); }) {
-      return Lanes(Simd::load_first(numbers, Count));
     } else {
-      if (Count > 1 && Count + after >= Width) return first_lanes(Count, Lanes(Simd::load(numbers)), T{0});
+      if (Count > 1 && Count + after >= Width) return blend(first_bits(Count), Lanes(Simd::load(numbers)), T{0});
       if (Count > 1 && Count + before >= Width)
         return Lanes(Simd::template shuffle<later_lane<Width - Count>>(Simd::load(numbers + Count - Width), Raw{},
                                                                        each_below<Width>));
@@ -95,13 +94,9 @@ struct Lanes {
   KALMAN_INLINE friend Lanes select(Truth condition, Lanes a, Lanes b) {
     return Lanes(Simd::select(condition.bits, a.raw, b.raw));
   }
-  /// a in the first `count` lanes, and b in the others.
-  KALMAN_INLINE friend Lanes first_lanes(int count, Lanes a, Lanes b) {
-    return Lanes(Simd::blend(0, count, a.raw, b.raw));
-  }
-
-  KALMAN_INLINE friend Lanes with_lane(Lanes a, int lane, Lanes b) {
-    return Lanes(Simd::blend(lane, lane + 1, b.raw, a.raw));
+  /// a in the lanes whose bit is set, and b in the others. It is fast only for bits that the optimizer knows.
+  KALMAN_INLINE friend Lanes blend(Bits lanes, Lanes a, Lanes b) {
+    return Lanes(Simd::blend(static_cast<unsigned>(lanes), a.raw, b.raw));
   }
 
   /// Transposes a square block. Each round swaps the off-diagonal quarters of all blocks of twice its `Size`.

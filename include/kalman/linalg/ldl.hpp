@@ -72,17 +72,14 @@ template <int N, class T>
 struct DefiniteLdl {
   Symmetric<N, T> LD;
   Column<N, T> reciprocals;  ///< of the pivots
-  bool definite = true;
+  bool definite;             ///< whether the pivots are positive and finite
 
-  KALMAN_INLINE explicit DefiniteLdl(const Symmetric<N, T>& S) : LD(S) {
+  KALMAN_INLINE explicit DefiniteLdl(const Symmetric<N, T>& S, Absent /*guard*/ = {}) : LD(S) {
     loop<N, 8>(0, N, [&](int j) KALMAN_LAMBDA {
-      if (!all(LD(j, j) > T{0})) [[unlikely]] {
-        definite = false;
-        LD(j, j) = T{1};
-      }
       reciprocals[j] = T{1} / LD(j, j);
       eliminate<8>(LD, j, reciprocals[j]);
     });
+    definite = all(is_finite_above(LD.diagonal(), 0));
   }
 
   /// The result counts as definite only if the matrix `guard` is too. That is factored in a second SIMD lane, where it

@@ -35,6 +35,11 @@ KALMAN_INLINE auto view(const Matrix<Rows, Cols, T>& values) {
   return Patterned<Rows, Cols, Pattern<Rows, Cols>::full(), const Matrix<Rows, Cols, T>&>{values};
 }
 
+template <int Rows, int Cols, Pattern<Rows, Cols> Known, class Values>
+KALMAN_INLINE auto to_matrix(const Patterned<Rows, Cols, Known, Values>& A) {
+  return tabulate<Rows, Cols, decltype(A(0, 0))>(A);
+}
+
 /// Refuses values that lack the declared zeros and ones. For a model that the compiler can see, this costs nothing.
 template <class Values>
 KALMAN_INLINE void check_pattern(const Values& A, Status non_finite, auto& checks) {
@@ -47,8 +52,7 @@ KALMAN_INLINE void check_pattern(const Values& A, Status non_finite, auto& check
       obeys &= A(i, j) >= known && A(i, j) <= known;
       differs |= A(i, j) < known || A(i, j) > known;
     });
-    if (!obeys) [[unlikely]]
-      checks.require(false, differs ? Status::pattern_mismatch : non_finite);
+    if (rarely(!obeys)) checks.require(false, differs ? Status::pattern_mismatch : non_finite);
   }
 }
 

@@ -29,29 +29,31 @@ KALMAN_INLINE Column<Rows, T> operator*(const Patterned<Rows, Cols, Known, Value
   return result;
 }
 
-/// Σₖ Aᵢₖ² Pₖₖ for each row i. Rounding changes that row's variance in A P Aᵀ by about ε times this. Each term is
-/// Aᵢₖ (Aᵢₖ Pₖₖ), because the square alone may underflow.
+/// Σₖ hₖ² Pₖₖ. Rounding changes hᵀ P h by about ε times this. Each term is hₖ (hₖ Pₖₖ), because the square alone may
+/// underflow.
+template <class Row, int N, class T>
+KALMAN_INLINE T term_size(const Row& h, const Column<N, T>& variances) {
+  return dot(h, product(h, repacked<Row::width>(variances)));
+}
+
+/// The same for each row of A.
 template <class Values, class T>
 KALMAN_INLINE Column<Values::rows, T> term_sizes(const Values& A, const Column<Values::cols, T>& variances) {
-  constexpr int rows = Values::rows;
   constexpr int cols = Values::cols;
-  auto ones = Column<cols, T>::generate([](int) KALMAN_LAMBDA { return T{1}; });
-  if constexpr (is_sparse<T>(Values::pattern)) {
-    struct Terms {
-      const Values& A;
-      const Column<cols, T>& variances;
-      KALMAN_INLINE T coeff(int i, int k) const {
-        return A.is_one(i, k) ? variances[k] : A(i, k) * (A(i, k) * variances[k]);
-      }
-    };
-    constexpr Pattern<rows, cols> nonzeros{
-        [](int i, int k) { return Values::pattern(i, k) == Entry::zero ? Entry::zero : Entry::any; }};
-    return Patterned<rows, cols, nonzeros, Terms>{{A, variances}} * ones;
+  Column<Values::rows, T> sizes;
+  if constexpr (is_small_and_sparse<T>(Values::pattern)) {
+    static_loop(each_below<Values::rows>, [&](auto i) KALMAN_LAMBDA {
+      sizes[i] = term_size(sparse_row<Values::pattern, i>(row_of<T>(A, i)), variances);
+    });
   } else {
-    auto terms = columns_of<T>(A);
-    loop<cols>(0, cols, [&](int k) KALMAN_LAMBDA { terms[k] = product(terms[k], terms[k] * variances[k]); });
-    return repacked<1>(terms * ones);
+    const auto& columns = columns_of<T>(A);
+    // Even and odd terms are summed apart, so that the processor can overlap them.
+    using Wide = std::remove_cvref_t<decltype(columns[0])>;
+    Wide sums[]{Wide::zero(), Wide::zero()};
+    loop<cols>(0, cols, [&](int k) KALMAN_LAMBDA { sums[k % 2] += product(columns[k], columns[k] * variances[k]); });
+    sizes = repacked<1>(sums[0] + sums[1]);
   }
+  return sizes;
 }
 
 /// B Aᵀ, for the columns of B. These are sums of whole columns, so B may be any `Columns`, or a `Symmetric`.

@@ -61,18 +61,6 @@ struct Register {
     return raw;
   }
 
-#if KALMAN_EXTENSIONS && defined(__AVX512VL__)
-  /// The first `count` numbers, and then zeros, where one instruction does that.
-  KALMAN_INLINE static Raw load_first(const T* numbers, int count) {
-    const auto mask = static_cast<std::conditional_t<Width == 16, __mmask16, __mmask8>>((1U << count) - 1);
-    if constexpr (bytes == 64 && single) return _mm512_maskz_loadu_ps(mask, numbers);
-    if constexpr (bytes == 64 && !single) return _mm512_maskz_loadu_pd(mask, numbers);
-    if constexpr (bytes == 32 && single) return _mm256_maskz_loadu_ps(mask, numbers);
-    if constexpr (bytes == 32 && !single) return _mm256_maskz_loadu_pd(mask, numbers);
-    if constexpr (bytes == 16 && single) return _mm_maskz_loadu_ps(mask, numbers);
-  }
-#endif
-
   /// Lane i holds lane `Source(i)` of a, counting on into b.
   template <auto Source, int... Lane>
   KALMAN_INLINE static Raw shuffle(Raw a, Raw b, std::integer_sequence<int, Lane...> /*lanes*/) {
@@ -115,12 +103,10 @@ struct Register {
   }
   /// Number i in an array of registers.
   KALMAN_INLINE static const T& number(const Raw* registers, int i) { return reinterpret_cast<const T*>(registers)[i]; }
-  /// a in the lanes from `begin` to `end`, and b in the others.
-  KALMAN_INLINE static Raw blend(int begin, int end, Raw a, Raw b) {
-    return Integers::generate([&](int i) KALMAN_LAMBDA { return i >= begin && i < end ? -1 : 0; }, each_below<Width>) <
-                   0
-               ? a
-               : b;
+  /// The same for bits that the optimizer knows.
+  KALMAN_INLINE static Raw blend(unsigned bits, Raw a, Raw b) {
+    const auto chosen = [&](int i) KALMAN_LAMBDA { return ((bits >> i) & 1U) != 0 ? -1 : 0; };
+    return Integers::generate(chosen, each_below<Width>) < 0 ? a : b;
   }
   KALMAN_INLINE static Raw broadcast(T value) { return value - Raw{}; }
   KALMAN_INLINE static Raw smaller(Raw a, Raw b) { return a < b ? a : b; }
@@ -132,7 +118,7 @@ struct Register {
     return generate([&](int i) { return (bits >> i) & 1U ? a[i] : b[i]; });
   }
   static const T& number(const Raw* registers, int i) { return registers[i / Width].lanes[i % Width]; }
-  static Raw blend(int begin, int end, Raw a, Raw b) { return select((1U << end) - (1U << begin), a, b); }
+  static Raw blend(unsigned bits, Raw a, Raw b) { return select(bits, a, b); }
   static Raw broadcast(T value) {
     return generate([&](int) { return value; });
   }

@@ -9,22 +9,15 @@ namespace kalman::inline KALMAN_ABI::detail {
 template <bool WithDiagonal, int N, class T, int Width>
 KALMAN_INLINE void mirror(Columns<N, N, T, Width>& P) {
   constexpr int blocks = Column<N, T, Width>::count;
-  constexpr int limit = N <= 12 || blocks <= 2 ? max_unrolled : 0;
-  loop<blocks, limit>(0, blocks, [&](int p) KALMAN_LAMBDA {
-    loop<blocks, limit>(WithDiagonal ? p : p + 1, blocks, [&](int q) KALMAN_LAMBDA {
-      typename Column<N, T, Width>::Pack block[std::size_t{Width}];
-      KALMAN_UNROLL
-      for (int k = 0; k < Width; ++k) block[k] = P[std::min(p * Width + k, N - 1)].packs[q];
-      if constexpr (Width > 1) block->transpose(block);
-      KALMAN_UNROLL
-      for (int k = 0; k < Width; ++k) {
-        if (q * Width + k >= N) continue;
-        auto& place = P[q * Width + k].packs[p];
-        if constexpr (Width > 1) {
-          if (p == q) block[k] = first_lanes(k, block[k], place);
-        }
-        place = block[k];
+  for_entries<blocks, blocks, true, unrolled_blocks<N, Width>>([&](int p, int q) KALMAN_LAMBDA {
+    if (p == q && !WithDiagonal) return;
+    auto block = transposed_block(P, p, q);
+    loop<Width>(0, N - p * Width, [&](int k) KALMAN_LAMBDA {
+      auto& place = P[p * Width + k].packs[q];
+      if constexpr (Width > 1) {
+        if (p == q) block[k] = blend(first_bits(k), block[k], place);
       }
+      place = block[k];
     });
   });
 }
@@ -83,10 +76,14 @@ KALMAN_NOINLINE void mirror_into(Columns<N, N, T>& place, const auto& P) {
 template <int N, class T>
 KALMAN_INLINE const Columns<N, N, T>& both_triangles(const auto& P, Columns<N, N, T>& spare) {
   if constexpr (requires { P.complete; }) {
-    if (P.complete) [[likely]]
-      return P.whole;
+    if (usually(P.complete)) return P.whole;
   }
-  mirror_into<N, T>(spare, P);
+  // A small step has no other call in it, and so need not save its registers.
+  if constexpr (N <= column_width<N, T>) {
+    spare = mirrored(P);
+  } else {
+    mirror_into<N, T>(spare, P);
+  }
   return spare;
 }
 

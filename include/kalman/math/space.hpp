@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kalman/linalg/stored_column.hpp>
 #include <kalman/math/rotation.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
@@ -77,9 +78,9 @@ struct Space {
 
   /// x + δ. A δ in SIMD registers stays in them, where nothing wraps or turns.
   template <int N, class T, int Width>
-  KALMAN_INLINE static auto plus(const Column<N + extra, T>& x, const Column<N, T, Width>& delta) {
+  KALMAN_INLINE static auto plus(const auto& x, const Column<N, T, Width>& delta) {
     if constexpr (Width > 1 && Angles == 0 && Quaternions == 0) {
-      return Column<N, T, Width>::load(x.packs) + delta;
+      return in_registers<Width>(x) + delta;
     } else {
       return normalized(moved(x, repacked<1>(delta)));
     }

@@ -31,7 +31,7 @@ KALMAN_INLINE auto deviation(const Model& model, const Column<Stored, T>& x, con
     T reach = 0;
     Model::Input::template for_angles<N>([&](int i) KALMAN_LAMBDA { reach = std::max(reach, magnitude(delta[i])); });
     Model::Output::template for_angles<M>([&](int i) KALMAN_LAMBDA { reach = std::max(reach, magnitude(result[i])); });
-    if (reach > pi / 2) [[unlikely]] {
+    if (rarely(reach > pi / 2)) {
       const auto turn = turn_along(model, x, delta * sign, reach);
       Model::Output::template for_angles<M>([&](int i) KALMAN_LAMBDA {
         const T expected = is_finite(turn[i]) ? turn[i] : T{0};

@@ -74,7 +74,7 @@ class Joined {
   [[nodiscard]] Matrix<N, U, Scalar> control(Dt... dt) const {
     const auto of = [&]<class Process>(const Process& process) {
       if constexpr (controls<Process> > 0) {
-        return Matrix<states<Process>, controls<Process>, Scalar>{at(process, dt...).control().values};
+        return to_matrix(at(process, dt...).control());
       } else {
         return [](int, int) { return Scalar{0}; };
       }

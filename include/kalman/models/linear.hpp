@@ -4,6 +4,7 @@
 
 #include <kalman/core/arguments.hpp>
 #include <kalman/policies/concepts.hpp>
+#include <kalman/policies/prepared.hpp>
 
 namespace kalman::inline KALMAN_ABI {
 
@@ -20,6 +21,9 @@ class LinearProcess {
   [[nodiscard]] const Matrix<N, N, Scalar>& noise() const { return free_motion_.noise(); }
 
  private:
+  friend void prepare(LinearProcess& process) { prepare(process.free_motion_); }
+  KALMAN_INLINE friend const auto& prepared(const LinearProcess& process) { return prepared(process.free_motion_); }
+
   LinearProcess<N, 0, Scalar> free_motion_;
   Matrix<N, Controls, Scalar> B_;
 };
@@ -35,6 +39,10 @@ class LinearProcess<N, 0, Scalar> {
   [[nodiscard]] const Matrix<N, N, Scalar>& noise() const { return Q_; }
 
  private:
+  friend void prepare(LinearProcess& process) { process.prepared_.emplace(process.A_, process.Q_); }
+  KALMAN_INLINE friend const auto& prepared(const LinearProcess& process) { return process.prepared_; }
+
+  [[no_unique_address]] detail::Preparation<N, N, Scalar, detail::PreparedProcessNoise<N, Scalar>> prepared_;
   Matrix<N, N, Scalar> A_;
   Matrix<N, N, Scalar> Q_;
 };
@@ -58,6 +66,10 @@ class LinearMeasurement {
   [[nodiscard]] const Matrix<M, M, Scalar>& noise() const { return R_; }
 
  private:
+  friend void prepare(LinearMeasurement& sensor) { sensor.prepared_.emplace(sensor.H_, sensor.R_); }
+  KALMAN_INLINE friend const auto& prepared(const LinearMeasurement& sensor) { return sensor.prepared_; }
+
+  [[no_unique_address]] detail::Preparation<M, N, Scalar, detail::PreparedSensorNoise<M, N, Scalar>> prepared_;
   Matrix<M, N, Scalar> H_;
   Matrix<M, M, Scalar> R_;
 };

@@ -67,11 +67,15 @@ concept HasOwnJacobian = named::jacobian<Policy>;
 template <auto Known, class Scalar, class Source>
 KALMAN_INLINE auto with_pattern(const Source& source) {
   using Value = decltype(source());
-  using Plain = Matrix<rows_of<Value>, cols_of<Value>, Scalar>;
-  if constexpr (std::same_as<std::remove_cvref_t<Value>, Plain>) {
-    return Patterned<rows_of<Value>, cols_of<Value>, Known, Value>{source()};
+  constexpr int rows = rows_of<Value>;
+  constexpr int cols = cols_of<Value>;
+  using Plain = Matrix<rows, cols, Scalar>;
+  if constexpr (std::same_as<Value, const Plain&> && is_worth_loading<Scalar>(Known)) {
+    return Patterned<rows, cols, Known, LoadedMatrix<rows, cols, Scalar>>{source()};
+  } else if constexpr (std::same_as<std::remove_cvref_t<Value>, Plain>) {
+    return Patterned<rows, cols, Known, Value>{source()};
   } else {
-    return Patterned<rows_of<Value>, cols_of<Value>, Known, Plain>{evaluated<Scalar>(source())};
+    return Patterned<rows, cols, Known, Plain>{evaluated<Scalar>(source())};
   }
 }
 
@@ -103,7 +107,7 @@ struct Model {
   static constexpr bool checked = false;
 
   Held policy;
-  Given inputs{};
+  [[no_unique_address]] Given inputs{};
   Bits present = first_bits(64);  ///< a sensor's other values count as 0, so that they cannot spoil a regression
 
   /// The pattern that the policy declares for A or H.
@@ -209,7 +213,23 @@ struct Checked : Model {
   static constexpr bool checked = true;
 };
 
-/// The model of a policy, which is taken on trust if a filter has `Validated` it and it cannot have changed since.
+/// The same, with the matrices that `adopt` has prepared.
+template <class Model>
+  requires requires(typename Model::Policy policy) { prepared(policy)->matrix; }
+struct Checked<Model> : Model {
+  static constexpr bool checked = true;
+
+  KALMAN_INLINE auto matrix() const { return with_values<decltype(Model::matrix())>(prepared(this->policy)->matrix); }
+  KALMAN_INLINE auto noise() const { return with_values<decltype(Model::noise())>(prepared(this->policy)->noise); }
+
+ private:
+  template <class Like, class Values>
+  KALMAN_INLINE static auto with_values(const Values& values) {
+    return Patterned<Like::rows, Like::cols, Like::pattern, const Values&>{values};
+  }
+};
+
+/// The model of a policy, which is taken on trust if `adopt` has `Validated` it and it cannot have changed since.
 template <bool Validated, class Model>
 KALMAN_INLINE decltype(auto) trusted(const Model& model) {
   if constexpr (Validated && std::is_reference_v<decltype(Model::policy)> && stays_valid<typename Model::Policy>) {

@@ -14,8 +14,8 @@ namespace kalman::inline KALMAN_ABI::detail {
 /// A step's `dt` and u. Each is `Absent` if the process takes none.
 template <class Dt, class Control>
 struct Inputs {
-  Dt dt;
-  Control u;
+  [[no_unique_address]] Dt dt;
+  [[no_unique_address]] Control u;
 };
 
 using NoInputs = Inputs<Absent, Absent>;

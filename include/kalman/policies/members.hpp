@@ -8,9 +8,6 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
-/// Stands for the result of a call that would not compile.
-struct Absent {};
-
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names
 
 // result::<member><Policy, Arguments...> is the plain type that the call returns, or `Absent`.

@@ -32,4 +32,11 @@ Status validate(const Policy& policy, Faults faults) {
   return checks.status();
 }
 
+/// The same for a filter's own copy of a policy, which it also prepares for the steps.
+template <class Scalar, class Policy>
+Status adopt(Policy& policy, Faults faults) {
+  if constexpr (stays_valid<Policy> && requires { prepare(policy); }) prepare(policy);
+  return validate<Scalar>(policy, faults);
+}
+
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -94,7 +94,7 @@ class History {
         adapt_process<typename Smoothed::Space>(filter_.process(), inputs_from<T>(NoInputs{}, arguments...));
     const auto model =
         method_of(filter_).linearize(process, moments_of(before).form, moments_of(before).x, Checks<T>{});
-    store_.push_back({for_smoothing(before), moments_of(filter_.estimate()).x, model.jacobian.values,
+    store_.push_back({for_smoothing(before), moments_of(filter_.estimate()).x, to_matrix(model.jacobian),
                       lower_triangle<N, T>(model.noise)});
     return step;
   }

@@ -193,7 +193,8 @@ class InteractingModels {
       filters_ = next;
       weights_ = weights;
     }
-    return record_.note_correction(step);
+    record_.note_correction(step);
+    return step;
   }
 
   std::tuple<Filters...> filters_;

@@ -242,7 +242,7 @@ class Timeline {
     const Outcome advanced = now_.advance_to(time.since_epoch());
     // A control input is taken even if the predict fails, since the last one may be why.
     const Step step = advanced || Kind == 0 ? apply(now_, values...) : Step{advanced.status()};
-    if (!stands(step.status())) [[unlikely]] {
+    if (detail::rarely(!stands(step.status()))) {
       record_.note(step.status());
       now_ = newest.before;
       history_.pop_back();

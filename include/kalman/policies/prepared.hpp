@@ -1,0 +1,69 @@
+#pragma once
+
+/// What a filter works out once about matrices that never change, so that its steps need not.
+
+#include <kalman/equations.hpp>
+#include <optional>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+/// A matrix in the padded columns that a step works on.
+template <int Rows, int Cols, class T>
+struct PaddedMatrix {
+  Columns<Rows, Cols, T> padded;
+
+  explicit PaddedMatrix(const Matrix<Rows, Cols, T>& A) : padded(columns_of<T>(view(A))) {}
+  [[nodiscard]] KALMAN_INLINE const T& coeff(int i, int j) const { return padded[j].at(i); }
+};
+
+template <int N, class T>
+struct PreparedProcessNoise : PaddedMatrix<N, N, T> {
+  bool has_positive_diagonal;
+
+  PreparedProcessNoise(const Matrix<N, N, T>& /*A*/, const Matrix<N, N, T>& Q)
+      : PaddedMatrix<N, N, T>(Q), has_positive_diagonal(is_above(diagonal_of<N, T>(Q), 0)) {}
+};
+
+/// R, with the constant part of the test of the short form.
+template <int M, int N, class T>
+struct PreparedSensorNoise : PaddedMatrix<M, M, T> {
+  /// Hᵢₖ² / Rᵢᵢ. Its product with the variances of P says how far the prior is above the noise of each component.
+  Columns<M, N, T> sensitivity{};
+  /// The most that the short form allows for that product. It is negative unless R is definite beyond rounding.
+  T limit = -1;
+
+  PreparedSensorNoise(const Matrix<M, N, T>& H, const Matrix<M, M, T>& R) : PaddedMatrix<M, M, T>(R) {
+    if (!is_above(diagonal_of<M, T>(R), 0)) return;
+    for (int k = 0; k < N; ++k) {
+      for (int i = 0; i < M; ++i) sensitivity[k].at(i) = H(i, k) / R(i, i) * H(i, k);
+    }
+    // Correlations make R smaller in some direction. It is then at least some share of its own diagonal.
+    for (T share = 1; limit < 0 && share > 4 * rounding<M * M, T>; share /= 2) {
+      Symmetric<M, T> rest = lower_triangle<M, T>(R);
+      for (int i = 0; i < M; ++i) rest(i, i) *= 1 - share;
+      if (is_semidefinite(rest)) limit = share * short_form_limit;
+    }
+  }
+};
+
+/// A and Q, or H and R.
+template <int Rows, int Cols, class T, class Noise>
+struct PreparedMatrices {
+  PaddedMatrix<Rows, Cols, T> matrix;
+  Noise noise;
+
+  PreparedMatrices(const Matrix<Rows, Cols, T>& A, const Matrix<Rows, Rows, T>& Q) : matrix(A), noise(A, Q) {}
+};
+
+/// Takes the place of those, and holds nothing.
+struct NeverPrepared {
+  static void emplace(const auto&... /*matrices*/) {}
+};
+
+/// The room in a policy that a filter fills. It saves a fifth of a small step. It would save little in a large one,
+/// and a processor without SIMD is short of memory.
+template <int Rows, int Cols, class T, class Noise>
+using Preparation = std::conditional_t<(Rows <= max_unrolled && Cols <= max_unrolled && register_width<T> > 1),
+                                       std::optional<PreparedMatrices<Rows, Cols, T, Noise>>, NeverPrepared>;
+
+}  // namespace kalman::inline KALMAN_ABI::detail

@@ -37,6 +37,15 @@ KALMAN_INLINE auto update_state(const auto& x, const auto& K, const auto& y) {
 inline constexpr int short_form_limit = 512;
 
 /// P = (I − K H) P⁻  (1.13), in its short form P⁻ − K S Kᵀ.
-KALMAN_INLINE auto update_covariance(const auto& P, const auto& K) { return minus_product(P, K.G, K.W); }
+template <class T, class Jacobian>
+KALMAN_INLINE auto update_covariance(const auto& P, const auto& K, const Jacobian& H, const auto& R) {
+  if constexpr (Jacobian::rows == 1 && Jacobian::cols == 1) {
+    // For single numbers that is P⁻ / (1 + P⁻ H² / R), which need not wait for K.
+    return Symmetric<1, T>::generate(
+        [&](int, int) KALMAN_LAMBDA { return P(0, 0) / (1 + P(0, 0) * (H(0, 0) / R(0, 0) * H(0, 0))); });
+  } else {
+    return minus_product(P, K.G, K.W);
+  }
+}
 
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -137,9 +137,9 @@ struct CovarianceForm {
   }
 
   /// The posterior by the short form.
-  [[nodiscard]] KALMAN_INLINE auto corrected(const auto& K, Checks<T>& checks) const {
-    using Next = NextCovariance<N, T, decltype(update_covariance(P, K))>;
-    Next next{update_covariance(P, K), Next::Variances::zero(), unset()};
+  [[nodiscard]] KALMAN_INLINE auto corrected(const auto& K, const auto& H, const auto& R, Checks<T>& checks) const {
+    using Next = NextCovariance<N, T, decltype(update_covariance<T>(P, K, H, R))>;
+    Next next{update_covariance<T>(P, K, H, R), Next::Variances::zero(), unset()};
     if (rarely(!next.is_ordinary())) {
       // Only a state that was known exactly before may have no variance.
       auto prior = prior_variances();

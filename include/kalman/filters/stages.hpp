@@ -122,21 +122,22 @@ KALMAN_INLINE auto project(const Form& form, const Linearized& model) {
 
 /// The posterior's uncertainty. The careful path has already found it, along with the gain.
 template <class T>
-KALMAN_INLINE decltype(auto) posterior(const auto& form, const auto& K, [[maybe_unused]] Checks<T>& checks) {
+KALMAN_INLINE decltype(auto) posterior(const auto& form, [[maybe_unused]] const auto& model, const auto& K,
+                                       [[maybe_unused]] Checks<T>& checks) {
   if constexpr (requires { K.posterior; }) {
     return (K.posterior);
   } else {
-    return form.corrected(K, checks);
+    return form.corrected(K, model.jacobian, model.noise, checks);
   }
 }
 
 /// (1.12) and (1.13)
 template <class Space, class T>
-KALMAN_INLINE auto update(const auto& estimate, const auto& innovation, Checks<T> checks) {
+KALMAN_INLINE auto update(const auto& estimate, const auto& model, const auto& innovation, Checks<T> checks) {
   const auto& K = innovation.gain;
   auto x = update_state<Space>(estimate.x, K, innovation.y);
-  Next<decltype(x), decltype(posterior(estimate.form, K, checks)), T> next{x, posterior(estimate.form, K, checks),
-                                                                           checks};
+  Next<decltype(x), decltype(posterior(estimate.form, model, K, checks)), T> next{
+      x, posterior(estimate.form, model, K, checks), checks};
   next.checks.require(is_finite(next.x), Status::non_finite_sensor);
   return next;
 }

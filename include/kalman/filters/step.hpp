@@ -64,7 +64,7 @@ KALMAN_INLINE Corrected<M, T> correct_step(auto& estimate, const Sensor& sensor,
 
   // The gate, then x (1.12) and P (1.13)
   auto judged = judge(innovation, reading.gate, components);
-  auto next = update<typename Sensor::Input>(estimate, innovation, judged);
+  auto next = update<typename Sensor::Input>(estimate, model, innovation, judged);
   if constexpr (path == Path::short_form) {
     if (rarely(!next.checks.passed() && next.checks.status() != Status::rejected))
       return correct_carefully(estimate, sensor, method, model, reading);

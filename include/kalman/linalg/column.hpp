@@ -107,10 +107,6 @@ struct Column {
     return from_packs([&](int p) KALMAN_LAMBDA { return a.packs[p] * b.packs[p]; });
   }
 
-  KALMAN_INLINE friend Column magnitudes(const Column& a) {
-    return from_packs([&](int p) KALMAN_LAMBDA { return magnitude(a.packs[p]); });
-  }
-
   KALMAN_INLINE friend T sum(const Column& a) {
     const Pack total = pairwise_sum<0, count>(a.packs);
     if constexpr (Width == 1) {

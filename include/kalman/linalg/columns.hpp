@@ -69,6 +69,29 @@ KALMAN_INLINE const auto& columns_of(const Values& A) {
   return A.values.padded;
 }
 
+/// A copy of a matrix, in the padded columns that a step works on.
+template <int Rows, int Cols, class T>
+struct PaddedMatrix {
+  Columns<Rows, Cols, T> padded;
+
+  [[nodiscard]] KALMAN_INLINE const T& coeff(int i, int j) const { return padded[j].at(i); }
+};
+
+/// The columns of a matrix that has only just been written. They are put together from single numbers, because a load
+/// of a whole register would have to wait for the narrower stores.
+template <int Rows, int Cols, class T>
+KALMAN_INLINE Columns<Rows, Cols, T> gathered(const Matrix<Rows, Cols, T>& A) {
+  return Columns<Rows, Cols, T>::generate([&](int j) KALMAN_LAMBDA {
+    return Column<Rows, T, column_width<Rows, T>>::generate([&](int i) KALMAN_LAMBDA { return A.coeff(i, j); });
+  });
+}
+
+/// Beyond 6×6, the stores have had time to finish, and the shuffles cost more.
+template <class T, int Rows, int Cols>
+consteval bool is_worth_gathering(const Pattern<Rows, Cols>& pattern) {
+  return column_width<Rows, T> > 1 && Rows * Cols <= 36 && Cols <= max_unrolled && !is_sparse<T>(pattern);
+}
+
 /// A matrix whose columns are padded once for a whole step. The compiler would do so anew for each product.
 template <int Rows, int Cols, class T>
 struct LoadedMatrix {
@@ -176,6 +199,7 @@ inline constexpr bool is_unrolled_product = Inner <= max_unrolled && Cols <= max
 struct Sum {
   bool subtract = false;
   bool symmetric = false;
+  bool transposed = false;  ///< the right factor is given as its transpose
 };
 
 /// start + left right. `right(k, j)` is an entry of a matrix with `Cols` columns.
@@ -209,7 +233,7 @@ KALMAN_INLINE Columns<Rows, Cols, T, Width> multiply_add(const Start& start, con
     loop<Inner, unrolled ? max_unrolled : 0>(0, Inner, [&](int k) KALMAN_LAMBDA {
       KALMAN_UNROLL
       for (int j = 0; j < breadth; ++j) {
-        const Pack factor = right(k, first + j);
+        const Pack factor = How.transposed ? right(first + j, k) : right(k, first + j);
         KALMAN_UNROLL
         for (int p = 0; p < height; ++p) {
           if constexpr (How.subtract) {

@@ -70,10 +70,15 @@ KALMAN_INLINE bool has_plain_entries(const Values& C) {
   if constexpr (is_checked_in_columns<T, Values> && N > 6 && !assumes_finite) {
     // In each row, the gaps to the transpose must add up to little beside the variance. A NaN or an infinity spoils
     // that.
-    auto columns = columns_of<T>(C);
-    auto rows = transposed(columns);
+    const auto& columns = columns_of<T>(C);
+    constexpr int width = column_width<N, T>;
     auto excess = variances_of(columns) * -asymmetry_limit<T>(N);
-    loop<N>(0, N, [&](int j) KALMAN_LAMBDA { excess += magnitudes(columns[j] - rows[j]); });
+    for_entries<excess.count, excess.count, false, unrolled_blocks<N, width>>([&](int p, int q) KALMAN_LAMBDA {
+      auto rows = transposed_block(columns, p, q);
+      loop<width>(0, N - p * width, [&](int k) KALMAN_LAMBDA {
+        excess.packs[q] += magnitude(columns[p * width + k].packs[q] - rows[k]);
+      });
+    });
     return is_at_most(excess, 0);
   } else {
     bool symmetric = true;
@@ -93,8 +98,8 @@ KALMAN_INLINE void check_entries(const Values& C, Faults faults, Checks<T>& chec
   constexpr int N = Values::rows;
   check_pattern(C, faults.non_finite, checks);
   if (usually(has_plain_entries<T>(C))) return;
-  if constexpr (is_small_and_sparse<T>(Values::pattern)) {
-    // Passing the matrix itself would keep it in memory at all times.
+  if constexpr (is_small_and_sparse<T>(Values::pattern) || !requires { C.values.data(); }) {
+    // Passing a small matrix itself would keep it in memory at all times.
     T copy[std::size_t{N * N}];
     for_entries<N, N>([&](int i, int j) KALMAN_LAMBDA { store(copy[i + N * j], T{C(i, j)}); });
     checks.require(examine_entries(copy, N, faults));

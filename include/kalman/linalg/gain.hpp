@@ -80,7 +80,7 @@ KALMAN_INLINE WholeGain<N, M, T, Width> operator/(const Columns<N, M, T, Width>&
     Column<N, T, Width> w = C[i];
     loop<M, 8>(0, i, [&](int j) KALMAN_LAMBDA { w = w - K.W[j] * S.LD(i, j); });
     K.W[i] = w;
-    K.G[i] = N == 1 ? w / S.LD(i, i) : w * K.weights[i];  // a lone number need not wait for the reciprocal
+    K.G[i] = w * K.weights[i];
   });
   return K;
 }

@@ -111,6 +111,10 @@ struct Lanes {
       block[k + Size].raw = Simd::template shuffle<swapped_lane<Size, Size>>(a, b, each_below<Width>);
     }
     if constexpr (2 * Size < Width) transpose<2 * Size>(block);
+    if constexpr (Size == 1 && interleaves) {
+      loop<Width / 4>(0, Width / 4,
+                      [&](int k) KALMAN_LAMBDA { std::swap(block[4 * k + 1].raw, block[4 * k + 2].raw); });
+    }
   }
 
   KALMAN_INLINE friend Lanes smaller(Lanes a, Lanes b) { return Lanes(Simd::smaller(a.raw, b.raw)); }
@@ -128,8 +132,13 @@ struct Lanes {
     return lane + Shift;
   }
 
+  /// x86 has no one instruction that swaps single floats. So their first round interleaves them, which leaves the
+  /// middle two of every four registers exchanged.
+  static constexpr bool interleaves = sizeof(T) == 4 && Width >= 4;
+
   template <int Size, int Offset>
   static constexpr int swapped_lane(int lane) {
+    if (Size == 1 && interleaves) return (lane & 1) * Width + (lane & ~3) + 2 * Offset + (lane & 2) / 2;
     return Offset + ((lane & Size) != 0 ? Width + lane - Size : lane);
   }
 

@@ -84,8 +84,7 @@ KALMAN_INLINE auto times_transposed(const auto& P, const Values& H) {
     if constexpr (is_sparse<T>(Values::pattern)) {
       return sparse_times_transposed<N, T, column_width<N, T>>(both_triangles(P, spare), H);
     } else {
-      return multiply_add<Values::rows>(Zeros{}, both_triangles(P, spare),
-                                        [&](int k, int j) KALMAN_LAMBDA { return H(j, k); });
+      return multiply_add<Values::rows, Sum{.transposed = true}>(Zeros{}, both_triangles(P, spare), H);
     }
   }
 }
@@ -117,12 +116,8 @@ KALMAN_INLINE Columns<Values::rows, Values::cols, T> times_symmetric(const Value
   constexpr int N = Values::cols;
   if constexpr (is_unrolled_product<Values::rows, N, N, T>) {
     return multiply_add<N>(Zeros{}, columns_of<T>(A), P);
-  } else if constexpr (is_sparse<T>(Values::pattern)) {
-    auto PAt = sparse_times_transposed<N, T, column_width<N, T>>(mirrored(P), A);
-    return Columns<Values::rows, N, T>::generate([&](int j) KALMAN_LAMBDA {
-      return Column<Values::rows, T, column_width<Values::rows, T>>::generate([&](int i)
-                                                                                  KALMAN_LAMBDA { return PAt(j, i); });
-    });
+  } else if constexpr (is_sparse<T>(Values::pattern) && Values::rows == N) {
+    return transposed(sparse_times_transposed<N, T, column_width<N, T>>(mirrored(P), A));
   } else {
     const auto whole = mirrored(P);
     return multiply_add<N>(Zeros{}, columns_of<T>(A), [&](int k, int j) KALMAN_LAMBDA { return whole[j].at(k); });
@@ -142,8 +137,8 @@ KALMAN_INLINE auto congruence_plus(const Values& A, const auto& P, const auto& Q
     auto noise = columns_of<T>(Q);
     return Columns<Rows, Rows, T>::generate([&](int j) KALMAN_LAMBDA { return APAt[j] + noise[j]; });
   } else {
-    return multiply_add<Rows, Sum{.symmetric = true}>(columns_of<T>(Q), times_symmetric<T>(A, P),
-                                                      [&](int k, int j) KALMAN_LAMBDA { return A(j, k); });
+    return multiply_add<Rows, Sum{.symmetric = true, .transposed = true}>(columns_of<T>(Q), times_symmetric<T>(A, P),
+                                                                          A);
   }
 }
 

@@ -63,7 +63,7 @@ using FunctionResult = std::conditional_t<
 template <class Policy>
 concept HasOwnJacobian = named::jacobian<Policy>;
 
-/// What `source()` returns, with a pattern. A plain matrix is neither copied nor moved.
+/// What `source()` returns, with a pattern. A matrix that the policy stores is not copied.
 template <auto Known, class Scalar, class Source>
 KALMAN_INLINE auto with_pattern(const Source& source) {
   using Value = decltype(source());
@@ -72,6 +72,8 @@ KALMAN_INLINE auto with_pattern(const Source& source) {
   using Plain = Matrix<rows, cols, Scalar>;
   if constexpr (std::same_as<Value, const Plain&> && is_worth_loading<Scalar>(Known)) {
     return Patterned<rows, cols, Known, LoadedMatrix<rows, cols, Scalar>>{source()};
+  } else if constexpr (std::same_as<std::remove_const_t<Value>, Plain> && is_worth_gathering<Scalar>(Known)) {
+    return Patterned<rows, cols, Known, PaddedMatrix<rows, cols, Scalar>>{{gathered<rows, cols, Scalar>(source())}};
   } else if constexpr (std::same_as<std::remove_cvref_t<Value>, Plain>) {
     return Patterned<rows, cols, Known, Value>{source()};
   } else {

@@ -7,21 +7,12 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
-/// A matrix in the padded columns that a step works on.
-template <int Rows, int Cols, class T>
-struct PaddedMatrix {
-  Columns<Rows, Cols, T> padded;
-
-  explicit PaddedMatrix(const Matrix<Rows, Cols, T>& A) : padded(columns_of<T>(view(A))) {}
-  [[nodiscard]] KALMAN_INLINE const T& coeff(int i, int j) const { return padded[j].at(i); }
-};
-
 template <int N, class T>
 struct PreparedProcessNoise : PaddedMatrix<N, N, T> {
   bool has_positive_diagonal;
 
   PreparedProcessNoise(const Matrix<N, N, T>& /*A*/, const Matrix<N, N, T>& Q)
-      : PaddedMatrix<N, N, T>(Q), has_positive_diagonal(is_above(diagonal_of<N, T>(Q), 0)) {}
+      : PaddedMatrix<N, N, T>{columns_of<T>(view(Q))}, has_positive_diagonal(is_above(diagonal_of<N, T>(Q), 0)) {}
 };
 
 /// R, with the constant part of the test of the short form.
@@ -32,7 +23,8 @@ struct PreparedSensorNoise : PaddedMatrix<M, M, T> {
   /// The most that the short form allows for that product. It is negative unless R is definite beyond rounding.
   T limit = -1;
 
-  PreparedSensorNoise(const Matrix<M, N, T>& H, const Matrix<M, M, T>& R) : PaddedMatrix<M, M, T>(R) {
+  PreparedSensorNoise(const Matrix<M, N, T>& H, const Matrix<M, M, T>& R)
+      : PaddedMatrix<M, M, T>{columns_of<T>(view(R))} {
     if (!is_above(diagonal_of<M, T>(R), 0)) return;
     for (int k = 0; k < N; ++k) {
       for (int i = 0; i < M; ++i) sensitivity[k].at(i) = H(i, k) / R(i, i) * H(i, k);
@@ -52,7 +44,8 @@ struct PreparedMatrices {
   PaddedMatrix<Rows, Cols, T> matrix;
   Noise noise;
 
-  PreparedMatrices(const Matrix<Rows, Cols, T>& A, const Matrix<Rows, Rows, T>& Q) : matrix(A), noise(A, Q) {}
+  PreparedMatrices(const Matrix<Rows, Cols, T>& A, const Matrix<Rows, Rows, T>& Q)
+      : matrix{columns_of<T>(view(A))}, noise(A, Q) {}
 };
 
 /// Takes the place of those, and holds nothing.

@@ -106,7 +106,8 @@ struct LoadedMatrix {
 /// That pays if the columns need padding, and can stay in registers.
 template <class T, int Rows, int Cols>
 consteval bool is_worth_loading(const Pattern<Rows, Cols>& pattern) {
-  return Rows < column_width<Rows, T> && Cols <= 8 && !is_sparse<T>(pattern);
+  return (Cols <= 8 ? Rows < column_width<Rows, T> : column_width<Rows, T> > 1 && Cols <= max_unrolled) &&
+         !is_sparse<T>(pattern);
 }
 
 /// The diagonal, padded with ones.
@@ -183,17 +184,11 @@ KALMAN_INLINE Columns<N, N, T, Width> transposed(const Columns<N, N, T, Width>& 
 /// Stands for a matrix of zeros at the start of a sum.
 struct Zeros {};
 
-/// The largest share when `total` things are dealt evenly into as few groups of at most `most` as will do.
-consteval int even_share(int total, int most) {
-  const int groups = (total + most - 1) / most;
-  return (total + groups - 1) / groups;
-}
-
 /// Whether a product of these sizes is unrolled whole. A longer one would no longer fit the processor's cache of
 /// decoded instructions.
 template <int Rows, int Inner, int Cols, class T>
 inline constexpr bool is_unrolled_product = Inner <= max_unrolled && Cols <= max_unrolled &&
-                                            Column<Rows, T, column_width<Rows, T>>::count * Inner * Cols <= 420;
+                                            Column<Rows, T, column_width<Rows, T>>::count * Inner * Cols <= 260;
 
 /// How `multiply_add` combines its terms. A product that is `symmetric` leaves out registers above the diagonal.
 struct Sum {
@@ -202,19 +197,44 @@ struct Sum {
   bool transposed = false;  ///< the right factor is given as its transpose
 };
 
-/// start + left right. `right(k, j)` is an entry of a matrix with `Cols` columns.
-///
-/// The result is summed in tiles that fit in registers. Where the sizes do not divide, the last tile overlaps the one
+/// A block of a product that is summed in registers. Where the sizes do not divide, the last tile overlaps the one
 /// before it.
+struct Tile {
+  int height;   ///< in registers
+  int breadth;  ///< in columns
+};
+
+/// The tile that takes the fewest instructions for a result of `cols` columns, each of `packs` registers.
+consteval Tile best_tile(int packs, int cols, int width, bool symmetric) {
+  constexpr int registers = KALMAN_REGISTER_BYTES == 64 ? 24 : 15;  // for the sums and one column of terms
+  constexpr int least_sums = 8;                                     // fewer would wait for each other
+  Tile best{};
+  int least = std::numeric_limits<int>::max();
+  for (int height = 1; height <= std::min(packs, 8); ++height) {
+    for (int breadth = 1; breadth <= std::clamp(registers / height - 1, 1, cols); ++breadth) {
+      int cost = 0;
+      for (int bottom = height; bottom < packs + height; bottom += height) {
+        for (int first = 0; first < cols; first += breadth) {
+          if (!symmetric || std::min(bottom, packs) * width > std::min(first, cols - breadth))
+            cost += 2 * std::max(height * breadth, least_sums) + height + breadth;
+        }
+      }
+      if (cost < least) least = cost, best = {height, breadth};
+    }
+  }
+  return best;
+}
+
+/// start + left right. `right(k, j)` is an entry of a matrix with `Cols` columns.
 template <int Cols, Sum How = Sum{}, class Start, int Rows, int Inner, class T, int Width>
 KALMAN_INLINE Columns<Rows, Cols, T, Width> multiply_add(const Start& start, const Columns<Rows, Inner, T, Width>& left,
                                                          const auto& right) {
   using Pack = typename Column<Rows, T, Width>::Pack;
   constexpr bool unrolled = is_unrolled_product<Rows, Inner, Cols, T>;
   constexpr int packs = Column<Rows, T, Width>::count;
-  constexpr int registers = KALMAN_REGISTER_BYTES == 64 ? 16 : 12;  // the others hold the factors
-  constexpr int height = even_share(packs, Cols == 1 || unrolled ? 8 : 4);
-  constexpr int breadth = unrolled ? 1 : even_share(Cols, registers / height);
+  constexpr Tile shape = best_tile(packs, unrolled ? 1 : Cols, Width, How.symmetric);
+  constexpr int height = shape.height;
+  constexpr int breadth = shape.breadth;
   constexpr int across = (Cols + breadth - 1) / breadth;
   constexpr int tiles = (packs + height - 1) / height * across;
   // A small product would wait for its own sums, so its even and odd terms are summed apart.
@@ -231,15 +251,21 @@ KALMAN_INLINE Columns<Rows, Cols, T, Width> multiply_add(const Start& start, con
       if constexpr (!std::same_as<Start, Zeros>) sums[0][j][p] = start[first + j].packs[top + p];
     });
     loop<Inner, unrolled ? max_unrolled : 0>(0, Inner, [&](int k) KALMAN_LAMBDA {
+      Pack terms[std::size_t{height}];
+      KALMAN_UNROLL
+      for (int p = 0; p < height; ++p) {
+        terms[p] = left[k].packs[top + p];
+        if constexpr (breadth > 1 && Width > 1) terms[p].raw = Pack::Simd::held(terms[p].raw);
+      }
       KALMAN_UNROLL
       for (int j = 0; j < breadth; ++j) {
         const Pack factor = How.transposed ? right(first + j, k) : right(k, first + j);
         KALMAN_UNROLL
         for (int p = 0; p < height; ++p) {
           if constexpr (How.subtract) {
-            sums[k % chains][j][p] -= left[k].packs[top + p] * factor;
+            sums[k % chains][j][p] -= terms[p] * factor;
           } else {
-            sums[k % chains][j][p] += left[k].packs[top + p] * factor;
+            sums[k % chains][j][p] += terms[p] * factor;
           }
         }
       }

@@ -61,6 +61,14 @@ struct Register {
     return raw;
   }
 
+  /// The same value, held in a register. On x86 the compiler would load it anew in every instruction that uses it.
+  KALMAN_INLINE static Raw held(Raw a) {
+#if KALMAN_EXTENSIONS && defined(__AVX__)
+    if constexpr (bytes >= 16) asm("" : "+v"(a));
+#endif
+    return a;
+  }
+
   /// Lane i holds lane `Source(i)` of a, counting on into b.
   template <auto Source, int... Lane>
   KALMAN_INLINE static Raw shuffle(Raw a, Raw b, std::integer_sequence<int, Lane...> /*lanes*/) {

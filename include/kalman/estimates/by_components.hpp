@@ -41,9 +41,9 @@ struct GainAndPosterior : Factors {
   Truth<T> precision_at_risk;
 };
 
-template <class Form, class Jacobian, class Noise, class T>
+template <Redundant Choice = Redundant::refuse, class Form, class Jacobian, class Noise, class T>
 KALMAN_INLINE auto gain_by_components(const Form& prior, const Jacobian& H, const Noise& R, Bits present,
-                                      Checks<T>& checks, Redundant redundant = Redundant::refuse) {
+                                      Checks<T>& checks) {
   constexpr int N = Form::size;
   constexpr int M = Jacobian::rows;
   constexpr Pattern<M, N> pattern = decorrelated(Jacobian::pattern, Noise::pattern);
@@ -65,8 +65,8 @@ KALMAN_INLINE auto gain_by_components(const Form& prior, const Jacobian& H, cons
     }
   };
   for_components([&](int i, const auto& h, const T& r) KALMAN_LAMBDA {
-    if constexpr (std::floating_point<T> && requires { update.is_redundant(h, r); }) {
-      if (redundant == Redundant::skip && update.is_redundant(h, r)) present &= ~bit(i);
+    if constexpr (Choice == Redundant::skip && requires { update.is_redundant(h, r); }) {
+      if (update.is_redundant(h, r)) present &= ~bit(i);
     }
     // The earlier components explain a share of this one's innovation, both through the state and through the noise.
     loop<M, sparse ? M : 0>(0, i,
@@ -96,7 +96,7 @@ KALMAN_INLINE auto gain_by_components(const Form& prior, const Jacobian& H, cons
 template <class Form, class T>
 auto condition(Form& form, const auto& H, const auto& R, Checks<T>& checks) {
   check_entries(R, faults_of_R, checks);
-  auto K = gain_by_components(form, H, R, first_bits(64), checks, Redundant::skip);
+  auto K = gain_by_components<Redundant::skip>(form, H, R, first_bits(64), checks);
   form.commit(K.posterior);
   return K;
 }

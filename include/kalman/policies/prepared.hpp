@@ -7,12 +7,21 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
+template <int Rows, int Cols, class T>
+PaddedMatrix<Rows, Cols, T> padded_copy(const Matrix<Rows, Cols, T>& A) {
+  PaddedMatrix<Rows, Cols, T> copy{};
+  for (int j = 0; j < Cols; ++j) {
+    for (int i = 0; i < Rows; ++i) copy.padded[j].at(i) = A.coeff(i, j);
+  }
+  return copy;
+}
+
 template <int N, class T>
 struct PreparedProcessNoise : PaddedMatrix<N, N, T> {
   bool has_positive_diagonal;
 
   PreparedProcessNoise(const Matrix<N, N, T>& /*A*/, const Matrix<N, N, T>& Q)
-      : PaddedMatrix<N, N, T>{columns_of<T>(view(Q))}, has_positive_diagonal(is_above(diagonal_of<N, T>(Q), 0)) {}
+      : PaddedMatrix<N, N, T>(padded_copy(Q)), has_positive_diagonal(is_above(diagonal_of<N, T>(Q), 0)) {}
 };
 
 /// R, with the constant part of the test of the short form.
@@ -23,11 +32,10 @@ struct PreparedSensorNoise : PaddedMatrix<M, M, T> {
   /// The most that the short form allows for that product. It is negative unless R is definite beyond rounding.
   T limit = -1;
 
-  PreparedSensorNoise(const Matrix<M, N, T>& H, const Matrix<M, M, T>& R)
-      : PaddedMatrix<M, M, T>{columns_of<T>(view(R))} {
+  PreparedSensorNoise(const Matrix<M, N, T>& H, const Matrix<M, M, T>& R) : PaddedMatrix<M, M, T>(padded_copy(R)) {
     if (!is_above(diagonal_of<M, T>(R), 0)) return;
     for (int k = 0; k < N; ++k) {
-      for (int i = 0; i < M; ++i) sensitivity[k].at(i) = H(i, k) / R(i, i) * H(i, k);
+      for (int i = 0; i < M; ++i) sensitivity[k].at(i) = H.coeff(i, k) / R.coeff(i, i) * H.coeff(i, k);
     }
     // Correlations make R smaller in some direction. It is then at least some share of its own diagonal.
     for (T share = 1; limit < 0 && share > 4 * rounding<M * M, T>; share /= 2) {
@@ -45,7 +53,7 @@ struct PreparedMatrices {
   Noise noise;
 
   PreparedMatrices(const Matrix<Rows, Cols, T>& A, const Matrix<Rows, Rows, T>& Q)
-      : matrix{columns_of<T>(view(A))}, noise(A, Q) {}
+      : matrix(padded_copy(A)), noise(A, Q) {}
 };
 
 /// Takes the place of those, and holds nothing.

@@ -2,7 +2,7 @@
 
 /// Finds out which members a policy has, and what they return.
 
-#include <kalman/core/compiler.hpp>
+#include <kalman/core/matrix.hpp>
 #include <type_traits>
 #include <utility>
 

@@ -32,9 +32,12 @@ KALMAN_INLINE auto update_state(const auto& x, const auto& K, const auto& y) {
   return Space::plus(x, K * y);
 }
 
-/// The short form of (1.13) is used while the terms of H P Hᵀ are less than this many times R. It loses as many bits as
-/// the logarithm of that ratio, 9 at the most.
+/// The short form of (1.13) is tried where the terms of each component's H P Hᵀ are less than this many times its R.
 inline constexpr int short_form_limit = 512;
+
+/// Its result is kept if no variance has shrunk by more than this. The logarithm is how many bits the subtraction
+/// loses.
+inline constexpr int shrinkage_limit = 2 * short_form_limit;
 
 /// P = (I − K H) P⁻  (1.13), in its short form P⁻ − K S Kᵀ.
 template <class T, class Jacobian>

@@ -35,3 +35,9 @@ TEST_CASE("A slow mode survives beside a fast one") {
   CHECK(error(process.transition(1000)(1, 1), std::exp(-1)) < 1e-6);
   CHECK(error(process.noise(1000)(1, 1), -500 * std::expm1(-2)) < 1e-5);
 }
+
+TEST_CASE("A simulation follows the matrices that discretize returns") {
+  const KalmanFilter filter{ContinuousProcess{Matrix<2>{{0, 1}, {0, 0}}, Matrix<2>::Zero().eval()},
+                            DirectMeasurement<2, 1>{StdDev{1.0}}, Estimate{Vector<2>{0, 1}, Variance{0}}};
+  CHECK(error(simulate(filter, 3, 1, 1.0)->states.back(), Vector<2>{3, 1}) < 1e-14);
+}

@@ -135,3 +135,11 @@ TEST_CASE("A constant gain refuses a sensor that it was not designed for") {
   CHECK(health(DirectMeasurement<2, std::array{1}>{StdDev{0.5}}) == Status::wrong_design);
   CHECK(health(DirectMeasurement<2, 1>{StdDev{-0.5}}) == Status::indefinite_sensor_noise);
 }
+
+TEST_CASE("A state that decays under a constant gain ends as 0, and not as a denormal") {
+  const LinearProcess process{0.9, 1.0};
+  const LinearMeasurement sensor{1.0, 1.0};
+  SteadyStateFilter filter{process, sensor, steady_state(process, sensor), 1.0};
+  for (int k = 0; k < 8000; ++k) filter.predict();
+  CHECK(filter.state()(0) == 0);
+}

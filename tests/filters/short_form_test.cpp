@@ -70,6 +70,14 @@ TEMPLATE_TEST_CASE("The switch sees a direction in which R is small, though no v
   CHECK(correct_error<3, 2, TestType>(Exact::Identity(3, 3), Exact{{1, 0, 0}, {0, 0, 0}}, R) < 8);
 }
 
+TEST_CASE("The switch sees that components which read the same state add up") {
+  // Each of them alone is within the limit. Together they shrink the variance 1,500 times, which would cost 10 bits.
+  for (long double variance = 400; variance < 500; variance += 7.3L) {
+    const Exact H = Exact::Identity(1, 5).replicate(3, 1);
+    CHECK(correct_error<5, 3, float>(Exact::Identity(5, 5) * variance, H, Exact::Identity(3, 3)) < 8);
+  }
+}
+
 TEMPLATE_TEST_CASE("The switch sees cancellation within H P Hᵀ", "", float, double) {
   // The difference of two states is known well, and read with like noise. Only the careful path warns.
   const TestType large = 1 / static_cast<TestType>(16 * epsilon<TestType>);

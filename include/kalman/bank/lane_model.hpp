@@ -57,7 +57,7 @@ class LaneModel : public LaneControl<L, Model> {
   using Input = typename Model::Input;
   using Output = typename Model::Output;
   static constexpr bool linear = true;
-  static constexpr bool checked = true;
+  static constexpr bool is_trusted = true;
   static constexpr bool controlled = Model::controlled;
 
   KALMAN_INLINE LaneModel(const Policies& policies, const Adapt& adapt, Status known)

@@ -33,6 +33,7 @@ struct ConstantGain {
   KALMAN_INLINE static Absent predicted(const auto&... /*model*/) { return {}; }
   KALMAN_INLINE static Absent corrected(const auto&... /*gain*/) { return {}; }
   KALMAN_INLINE static void commit(Absent /*next*/) {}
+  static void flush_denormals() {}
 };
 
 /// A constant gain has no use for Q and R.
@@ -99,7 +100,10 @@ class SteadyStateFilter {
     auto process = adapt_process(process_, inputs);
     AfterInnovation<M, Scalar> method{design().correlated && corrected_ ? &y_ : nullptr};
     checks = predict_step(estimate_, without_noise(process), method, Checks<Scalar>{});
-    if (checks.passed()) corrected_ = false;
+    if (checks.passed()) {
+      corrected_ = false;
+      count_predict(estimate_);
+    }
     return record_.note(checks.status());
   }
 

@@ -8,6 +8,10 @@ namespace kalman::inline KALMAN_ABI::detail {
 /// A component's precision is at risk once the rounding of H P Hᵀ is more than one part in this many of its noise.
 inline constexpr int precision_margin = 100;
 
+/// An exact component is at risk while its variance is within this factor of its rounding. That allows for a P that was
+/// a thousand times larger when it took on its errors.
+inline constexpr int repetition_margin = 1000;
+
 /// Makes each state whose variance is at most its `floor` exactly known. Its covariances go too: left at the size of
 /// rounding, they would make the variance negative in a later step.
 template <int N, class T>
@@ -117,7 +121,7 @@ struct CovarianceForm {
     return next;
   }
 
-  /// R less a share of the terms of H P Hᵀ. Where this is definite, the short form is as good as Joseph's: it rules out
+  /// R less a share of the terms of H P Hᵀ. Where this is definite, the short form may be tried: it rules out
   /// a prior far above R in any direction, cancellation within H P Hᵀ or S, and an R that is not definite itself.
   template <class Noise>
   [[nodiscard]] KALMAN_INLINE auto margin(const auto& H, const Noise& R) const {
@@ -136,23 +140,34 @@ struct CovarianceForm {
     }
   }
 
-  /// The posterior by the short form.
+  /// The posterior by the short form. If that fails its checks, the step starts again on the careful path.
   [[nodiscard]] KALMAN_INLINE auto corrected(const auto& K, const auto& H, const auto& R, Checks<T>& checks) const {
     using Next = NextCovariance<N, T, decltype(update_covariance<T>(P, K, H, R))>;
     Next next{update_covariance<T>(P, K, H, R), Next::Variances::zero(), unset()};
-    if (rarely(!next.is_ordinary())) {
+    auto spare = variances_of(next.P) - variances_as<typename Next::Variances>() * (T{1} / shrinkage_limit);
+    if (rarely(!is_finite_above(spare, Next::underflow))) {
       // Only a state that was known exactly before may have no variance.
       auto prior = prior_variances();
       auto known = Next::Variances::generate([&](int i) KALMAN_LAMBDA { return T(prior[i] <= 0); });
-      checks.require(is_finite_above(variances_of(next.P) + known, Next::underflow), Status::negative_variance);
+      checks.require(is_finite_above(spare + known, Next::underflow), Status::negative_variance);
     }
     return next;
+  }
+
+  template <class Variances>
+  [[nodiscard]] KALMAN_INLINE Variances variances_as() const {
+    if constexpr (is_wide && Variances::width > 1) {
+      return variances_of(P.whole);
+    } else {
+      return Variances::generate([&](int i) KALMAN_LAMBDA { return P(i, i); });
+    }
   }
 
   /// `false`, but not as a constant, for which GCC would first fill the whole of an aggregate with zeros.
   KALMAN_INLINE static bool unset() { return false; }
 
-  /// For rare branches. They read them anew, so that the usual step need not hold them in registers.
+  /// The variances, read again from memory. A rare branch asks for these, so that the usual step can free its
+  /// registers.
   [[nodiscard]] KALMAN_INLINE Column<N, T> prior_variances() const { return diagonal_of<N, T>(read_anew(P)); }
 
   /// A correction by the Joseph form, on whole columns or on the lower triangle.
@@ -192,7 +207,7 @@ struct CovarianceForm {
       checks.require(!exact || s > residue, Status::singular_innovation);
       checks.require(s > T{0}, Status::negative_variance);
       // An exact reading is at risk if it repeats what was known, but for the rounding of an earlier, larger P.
-      at_risk_ |= (!exact && r < precision_margin * epsilon<T> * scale) || (exact && s < 1000 * residue);
+      at_risk_ |= (!exact && r < precision_margin * epsilon<T> * scale) || (exact && s < repetition_margin * residue);
       has_residue_ |= any(exact);
       floor_ = floor_ + product(k * (residue * cancellation_), k);
       cancellation_ = select(exact && scale > cancellation_ * s, scale / s, cancellation_);

@@ -26,6 +26,11 @@ KALMAN_NOINLINE void flush_denormals(auto& estimate) {
   estimate.form.flush_denormals();
 }
 
+/// Follows each predict that has succeeded.
+KALMAN_INLINE void count_predict(auto& estimate) {
+  if (rarely(++estimate.predicts % flush_period == 0)) flush_denormals(estimate);
+}
+
 /// The interface that estimates share, whichever way their `Form` stores the uncertainty.
 template <class FormType, class SpaceType>
 class BasicEstimate {

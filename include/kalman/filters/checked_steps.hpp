@@ -11,7 +11,7 @@
 namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
-struct Extended;  // for nonlinear policies, include <kalman/kalman.hpp>
+struct Extended;
 template <int N, class T>
 class Unscented;
 
@@ -23,8 +23,13 @@ template <class Belief, bool IsLinear, class... Arguments>
 KALMAN_INLINE auto method_from(const Arguments&... arguments) {
   if constexpr (Given<SigmaPoints, Arguments...>) {
     return Unscented<Belief::size, typename Belief::Scalar>{find_option<SigmaPoints>(arguments...)};
+  } else if constexpr (IsLinear && !Given<Iterated, Arguments...>) {
+    return Linear{};
   } else {
-    return std::conditional_t < IsLinear && !Given<Iterated, Arguments...>, Linear, Extended > {};
+    using Method = std::conditional_t<sizeof(Belief) != 0, Extended, void>;
+    static_assert(
+        requires { sizeof(Method); }, "kalman: for nonlinear policies and Iterated, include <kalman/kalman.hpp>");
+    return Method{};
   }
 }
 
@@ -47,7 +52,7 @@ KALMAN_INLINE Status checked_predict(Belief& estimate, const Process& process, c
 
     checks = predict_step(moments, trusted<Validated>(adapt_process<typename Belief::Space>(process, inputs)), method,
                           Checks<Scalar>{});
-    if (rarely(checks.passed() && ++moments.predicts % flush_period == 0)) flush_denormals(moments);
+    if (usually(checks.passed())) count_predict(moments);
     return checks.status();
   }
 }

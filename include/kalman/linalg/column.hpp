@@ -83,7 +83,7 @@ struct Column {
     if constexpr (Width == 1) {
       return packs[i];
     } else {
-      return Pack::Simd::number(&packs->raw, i);
+      return Pack::Simd::number(packs, i);
     }
   }
 

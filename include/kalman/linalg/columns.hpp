@@ -130,7 +130,7 @@ KALMAN_INLINE Column<N, T, Width> variances_of(const Columns<N, N, T, Width>& P)
                   [&](int k) KALMAN_LAMBDA { parts[k] = p * Width + k < N ? P[p * Width + k].packs[p] : T{1}; });
       for_entries<Width, std::countr_zero(unsigned{Width})>([&](int k, int round) KALMAN_LAMBDA {
         const int apart = 1 << round;
-        // The quotient has `apart` ones and `apart` zeros in turn.
+        // In binary, this quotient is `apart` ones and `apart` zeros in turn, such as 0101… or 00110011…
         if (k % (2 * apart) == 0) parts[k] = blend(first_bits(16) / (bit(apart) + 1), parts[k], parts[k + apart]);
       });
       result.packs[p] = parts[0];

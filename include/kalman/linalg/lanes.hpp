@@ -76,7 +76,7 @@ struct Lanes {
     const Raw copy = raw;  // GCC would keep in memory the whole of any object whose register has a subscript
     return copy[lane];
   }
-  KALMAN_INLINE T& at(int lane) { return const_cast<T&>(Simd::number(&raw, lane)); }
+  KALMAN_INLINE T& at(int lane) { return const_cast<T&>(Simd::number(this, lane)); }
 
   KALMAN_INLINE friend Lanes operator-(Lanes a) { return Lanes(-a.raw); }
   KALMAN_INLINE friend Lanes operator+(Lanes a, Lanes b) { return Lanes(a.raw + b.raw); }

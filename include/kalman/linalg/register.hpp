@@ -109,13 +109,13 @@ struct Register {
     const auto own_bit = Words::generate([](unsigned k) KALMAN_LAMBDA { return 1U << (k * 4 / sizeof(T)); });
     return Raw((own_bit & bits) == own_bit ? typename Words::Raw(a) : typename Words::Raw(b));
   }
-  /// Number i in an array of registers.
-  KALMAN_INLINE static const T& number(const Raw* registers, int i) { return reinterpret_cast<const T*>(registers)[i]; }
   /// The same for bits that the optimizer knows.
   KALMAN_INLINE static Raw blend(unsigned bits, Raw a, Raw b) {
     const auto chosen = [&](int i) KALMAN_LAMBDA { return ((bits >> i) & 1U) != 0 ? -1 : 0; };
     return Integers::generate(chosen, each_below<Width>) < 0 ? a : b;
   }
+  /// Number i in an array of objects that each hold one register, as `raw`.
+  KALMAN_INLINE static const T& number(const auto* packs, int i) { return reinterpret_cast<const T*>(packs)[i]; }
   KALMAN_INLINE static Raw broadcast(T value) { return value - Raw{}; }
   KALMAN_INLINE static Raw smaller(Raw a, Raw b) { return a < b ? a : b; }
   KALMAN_INLINE static Raw magnitude(Raw a) {
@@ -125,7 +125,7 @@ struct Register {
   static Raw select(unsigned bits, Raw a, Raw b) {
     return generate([&](int i) { return (bits >> i) & 1U ? a[i] : b[i]; });
   }
-  static const T& number(const Raw* registers, int i) { return registers[i / Width].lanes[i % Width]; }
+  static const T& number(const auto* packs, int i) { return packs[i / Width].raw.lanes[i % Width]; }
   static Raw blend(unsigned bits, Raw a, Raw b) { return select(bits, a, b); }
   static Raw broadcast(T value) {
     return generate([&](int) { return value; });

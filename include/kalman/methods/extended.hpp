@@ -65,7 +65,7 @@ struct Extended : Linear {
                                       Checks<T> checks) {
     checks.require(form.undetermined() == 0, Status::undetermined);
     auto tangent = [&]() KALMAN_LAMBDA {
-      if constexpr (Model::has_jacobian) {
+      if constexpr (Model::has_function && HasOwnJacobian<typename Model::Policy>) {
         return Derivative<decltype(model(x))::count, rows_of<decltype(model.jacobian(x))>, Form::size, T>{
             model(x), model.jacobian(x)};
       } else {

@@ -67,7 +67,7 @@ struct Linear {
     } else {
       result.value = project_state(result.jacobian, x);
     }
-    if constexpr (!Model::checked) check_model(result.jacobian, result.noise, Model::faults, result.checks);
+    if constexpr (!Model::is_trusted) check_model(result.jacobian, result.noise, Model::faults, result.checks);
     return result;
   }
 };

@@ -21,8 +21,9 @@ class LinearProcess {
   [[nodiscard]] const Matrix<N, N, Scalar>& noise() const { return free_motion_.noise(); }
 
  private:
-  friend void prepare(LinearProcess& process) { prepare(process.free_motion_); }
-  KALMAN_INLINE friend const auto& prepared(const LinearProcess& process) { return prepared(process.free_motion_); }
+  friend struct detail::Preparer;
+  void prepare() { detail::Preparer::prepare(free_motion_); }
+  [[nodiscard]] KALMAN_INLINE const auto& prepared() const { return detail::Preparer::prepared(free_motion_); }
 
   LinearProcess<N, 0, Scalar> free_motion_;
   Matrix<N, Controls, Scalar> B_;
@@ -39,8 +40,9 @@ class LinearProcess<N, 0, Scalar> {
   [[nodiscard]] const Matrix<N, N, Scalar>& noise() const { return Q_; }
 
  private:
-  friend void prepare(LinearProcess& process) { process.prepared_.emplace(process.A_, process.Q_); }
-  KALMAN_INLINE friend const auto& prepared(const LinearProcess& process) { return process.prepared_; }
+  friend struct detail::Preparer;
+  void prepare() { prepared_.emplace(A_, Q_); }
+  [[nodiscard]] KALMAN_INLINE const auto& prepared() const { return prepared_; }
 
   [[no_unique_address]] detail::Preparation<N, N, Scalar, detail::PreparedProcessNoise<N, Scalar>> prepared_;
   Matrix<N, N, Scalar> A_;
@@ -66,8 +68,9 @@ class LinearMeasurement {
   [[nodiscard]] const Matrix<M, M, Scalar>& noise() const { return R_; }
 
  private:
-  friend void prepare(LinearMeasurement& sensor) { sensor.prepared_.emplace(sensor.H_, sensor.R_); }
-  KALMAN_INLINE friend const auto& prepared(const LinearMeasurement& sensor) { return sensor.prepared_; }
+  friend struct detail::Preparer;
+  void prepare() { prepared_.emplace(H_, R_); }
+  [[nodiscard]] KALMAN_INLINE const auto& prepared() const { return prepared_; }
 
   [[no_unique_address]] detail::Preparation<M, N, Scalar, detail::PreparedSensorNoise<M, N, Scalar>> prepared_;
   Matrix<M, N, Scalar> H_;

@@ -7,6 +7,7 @@
 #include <kalman/linalg/products.hpp>
 #include <kalman/math/space.hpp>
 #include <kalman/policies/inputs.hpp>
+#include <kalman/policies/prepared.hpp>
 
 namespace kalman::inline KALMAN_ABI {
 namespace detail {
@@ -103,10 +104,9 @@ struct Model {
   static constexpr bool timed = !std::same_as<decltype(Given::dt), Absent>;
   static constexpr bool controlled = !std::same_as<decltype(Given::u), Absent>;
   static constexpr bool has_function = As == Role::process ? NonlinearProcess<Policy> : NonlinearSensor<Policy>;
-  static constexpr bool has_jacobian = has_function && named::jacobian<Policy>;
   /// On a state with a quaternion, not even a linear sensor is linear in the error.
   static constexpr bool linear = !has_function && From::extra == 0;
-  static constexpr bool checked = false;
+  static constexpr bool is_trusted = false;
 
   Held policy;
   [[no_unique_address]] Given inputs{};
@@ -211,18 +211,19 @@ struct Model {
 
 /// A model whose matrices are known to be valid, so that a step need not check them.
 template <class Model>
-struct Checked : Model {
-  static constexpr bool checked = true;
+struct Trusted : Model {
+  static constexpr bool is_trusted = true;
 };
 
 /// The same, with the matrices that `adopt` has prepared.
 template <class Model>
-  requires requires(typename Model::Policy policy) { prepared(policy)->matrix; }
-struct Checked<Model> : Model {
-  static constexpr bool checked = true;
-
-  KALMAN_INLINE auto matrix() const { return with_values<decltype(Model::matrix())>(prepared(this->policy)->matrix); }
-  KALMAN_INLINE auto noise() const { return with_values<decltype(Model::noise())>(prepared(this->policy)->noise); }
+struct Prepared : Trusted<Model> {
+  KALMAN_INLINE auto matrix() const {
+    return with_values<decltype(Model::matrix())>(Preparer::prepared(this->policy)->matrix);
+  }
+  KALMAN_INLINE auto noise() const {
+    return with_values<decltype(Model::noise())>(Preparer::prepared(this->policy)->noise);
+  }
 
  private:
   template <class Like, class Values>
@@ -234,10 +235,12 @@ struct Checked<Model> : Model {
 /// The model of a policy, which is taken on trust if `adopt` has `Validated` it and it cannot have changed since.
 template <bool Validated, class Model>
 KALMAN_INLINE decltype(auto) trusted(const Model& model) {
-  if constexpr (Validated && std::is_reference_v<decltype(Model::policy)> && stays_valid<typename Model::Policy>) {
-    return Checked<Model>{model};
-  } else {
+  if constexpr (!Validated || !std::is_reference_v<decltype(Model::policy)> || !stays_valid<typename Model::Policy>) {
     return model;
+  } else if constexpr (Preparable<typename Model::Policy>) {
+    return Prepared<Model>{{model}};
+  } else {
+    return Trusted<Model>{model};
   }
 }
 

@@ -3,6 +3,7 @@
 /// What a filter works out once about matrices that never change, so that its steps need not.
 
 #include <kalman/equations.hpp>
+#include <kalman/policies/concepts.hpp>
 #include <optional>
 
 namespace kalman::inline KALMAN_ABI::detail {
@@ -56,7 +57,7 @@ struct PreparedMatrices {
       : matrix(padded_copy(A)), noise(A, Q) {}
 };
 
-/// Takes the place of those, and holds nothing.
+/// A `Preparation` that stays empty.
 struct NeverPrepared {
   static void emplace(const auto&... /*matrices*/) {}
 };
@@ -66,5 +67,14 @@ struct NeverPrepared {
 template <int Rows, int Cols, class T, class Noise>
 using Preparation = std::conditional_t<(Rows <= max_unrolled && Cols <= max_unrolled && register_width<T> > 1),
                                        std::optional<PreparedMatrices<Rows, Cols, T, Noise>>, NeverPrepared>;
+
+/// Reaches the `Preparation` that a policy keeps private.
+struct Preparer {
+  static auto prepare(auto& policy) -> decltype(policy.prepare()) { policy.prepare(); }
+  KALMAN_INLINE static auto prepared(const auto& policy) -> decltype(policy.prepared()) { return policy.prepared(); }
+};
+
+template <class Policy>
+concept Preparable = stays_valid<Policy> && requires(const Policy& policy) { Preparer::prepared(policy)->matrix; };
 
 }  // namespace kalman::inline KALMAN_ABI::detail

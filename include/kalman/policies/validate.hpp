@@ -3,6 +3,7 @@
 /// The full checks that a filter makes once, when it is given a policy.
 
 #include <kalman/linalg/covariance_checks.hpp>
+#include <kalman/policies/prepared.hpp>
 #include <kalman/policies/signature_checks.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
@@ -35,7 +36,7 @@ Status validate(const Policy& policy, Faults faults) {
 /// The same for a filter's own copy of a policy, which it also prepares for the steps.
 template <class Scalar, class Policy>
 Status adopt(Policy& policy, Faults faults) {
-  if constexpr (stays_valid<Policy> && requires { prepare(policy); }) prepare(policy);
+  if constexpr (Preparable<Policy>) Preparer::prepare(policy);
   return validate<Scalar>(policy, faults);
 }
 

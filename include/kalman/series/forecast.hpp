@@ -13,7 +13,7 @@ namespace detail {
 template <class Model, int Stored, class T>
 auto mean_of(const Model& model, const Column<Stored, T>& x) {
   if constexpr (Model::linear) {
-    return Linear::linearize(Checked<Model>{model}, Absent{}, x, {}).value;
+    return Linear::linearize(Trusted<Model>{model}, Absent{}, x, {}).value;
   } else {
     return model(x);
   }

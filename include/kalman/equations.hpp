@@ -42,8 +42,9 @@ inline constexpr int shrinkage_limit = 2 * short_form_limit;
 /// P = (I − K H) P⁻  (1.13), in its short form P⁻ − K S Kᵀ.
 template <class T, class Jacobian>
 KALMAN_INLINE auto update_covariance(const auto& P, const auto& K, const Jacobian& H, const auto& R) {
-  if constexpr (Jacobian::rows == 1 && Jacobian::cols == 1) {
-    // For single numbers that is P⁻ / (1 + P⁻ H² / R), which need not wait for K.
+  if constexpr (Jacobian::rows == 1 && Jacobian::cols == 1 && !assumes_finite) {
+    // For single numbers that is P⁻ / (1 + P⁻ H² / R), which need not wait for K. Under -ffast-math the
+    // compiler would then reorder K y, in a way that can underflow.
     return Symmetric<1, T>::generate(
         [&](int, int) KALMAN_LAMBDA { return P(0, 0) / (1 + P(0, 0) * (H(0, 0) / R(0, 0) * H(0, 0))); });
   } else {

@@ -126,3 +126,10 @@ TEST_CASE("A filter is a plain value, little larger than its parts") {
   check(KalmanFilter{ConstantVelocity<4>{StdDev{1}}, LinearMeasurement{Matrix<1, 8>::Ones(), 1},
                      Estimate{Vector<8>::Zero(), StdDev{1}}});
 }
+
+TEST_CASE("A control vector reaches a process that takes no dt") {
+  const Matrix<2> I = Matrix<2>::Identity();
+  KalmanFilter filter{LinearProcess{I, I, I}, LinearMeasurement{I, I}, Estimate{Vector<2>::Zero(), I}};
+  REQUIRE(filter.predict(Vector<2>{0.1, 0.3}));
+  CHECK(filter.state() == Vector<2>{0.1, 0.3});
+}

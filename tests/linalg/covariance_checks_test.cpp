@@ -33,7 +33,7 @@ void check_every_entry() {
       CHECK(with(bad, bad) == Status::non_finite_process);
     }
     if (i == j) {
-      CHECK(with(-1e-20F, 0) == Status::indefinite_process_noise);
+      CHECK(with(-1e-42F, 0) == Status::indefinite_process_noise);
     } else {
       const float scale = std::sqrt(Q(i, i) * Q(j, j));
       CHECK(with(Q(i, j) + 1e-2F * scale, Q(j, i)) == Status::asymmetric_process_noise);

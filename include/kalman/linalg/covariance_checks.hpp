@@ -67,6 +67,8 @@ KALMAN_INLINE bool is_finite_below(const Values& C) {
 template <class T, class Values>
 KALMAN_INLINE bool has_plain_entries(const Values& C) {
   constexpr int N = Values::rows;
+  // A predict makes the first of these two tests anyway.
+  if (rarely(!has_positive_diagonal<T>(C)) && minimum(diagonal_of<N, T>(C)) < 0) return false;
   if constexpr (is_checked_in_columns<T, Values> && N > 6 && !assumes_finite) {
     // In each row, the gaps to the transpose must add up to little beside the variance. A NaN or an infinity spoils
     // that.
@@ -86,9 +88,7 @@ KALMAN_INLINE bool has_plain_entries(const Values& C) {
       if (i == j || (C.is_zero(i, j) && C.is_zero(j, i))) return;
       if (rarely(!symmetric || differ(T{C(i, j)}, T{C(j, i)}))) symmetric = false;
     });
-    // A predict makes the first of the two tests of the variances anyway.
-    return symmetric && is_finite_below<T>(C) &&
-           (usually(has_positive_diagonal<T>(C)) || minimum(diagonal_of<N, T>(C)) >= 0);
+    return symmetric && is_finite_below<T>(C);
   }
 }
 

@@ -109,7 +109,7 @@ struct Model {
   static constexpr bool is_trusted = false;
 
   Held policy;
-  [[no_unique_address]] Given inputs{};
+  Given inputs{};
   Bits present = first_bits(64);  ///< a sensor's other values count as 0, so that they cannot spoil a regression
 
   /// The pattern that the policy declares for A or H.

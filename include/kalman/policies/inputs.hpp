@@ -11,11 +11,12 @@ struct SigmaPoints;
 
 namespace kalman::inline KALMAN_ABI::detail {
 
-/// A step's `dt` and u. Each is `Absent` if the process takes none.
+/// A step's `dt` and u. Each is `Absent` if the process takes none. With `[[no_unique_address]]` on them, Clang 16
+/// loses u.
 template <class Dt, class Control>
 struct Inputs {
-  [[no_unique_address]] Dt dt;
-  [[no_unique_address]] Control u;
+  Dt dt;
+  Control u;
 };
 
 using NoInputs = Inputs<Absent, Absent>;

@@ -41,6 +41,7 @@ add_test(NAME core/layers COMMAND ${CMAKE_COMMAND} -DINCLUDE=${PROJECT_SOURCE_DI
   -P ${CMAKE_CURRENT_SOURCE_DIR}/core/layers.cmake)
 set_tests_properties(core/layers PROPERTIES LABELS layers)
 add_subdirectory(package)
+add_subdirectory(hard_models)
 
 find_package(Threads REQUIRED)
 add_program(bank_resources bank/bank_resources.cpp)
@@ -60,6 +61,15 @@ endforeach()
 target_compile_options(fast_math PRIVATE -O1 -ffast-math)
 add_test(NAME filters/no_heap COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} -DOBJECT=$<TARGET_OBJECTS:bare_metal>
   -P ${CMAKE_CURRENT_SOURCE_DIR}/filters/no_heap.cmake)
+
+foreach(name traps row_major)
+  add_executable(${name} core/${name}.cpp)
+  target_link_libraries(${name} PRIVATE kalman::kalman)
+  add_test(NAME core/${name} COMMAND ${name})
+endforeach()
+target_compile_definitions(row_major PRIVATE EIGEN_DEFAULT_TO_ROW_MAJOR)
+# Without this flag, Clang takes it that nothing traps, and may compute both sides of a branch.
+target_compile_options(traps PRIVATE $<$<CXX_COMPILER_ID:Clang>:-ffp-exception-behavior=maytrap>)
 
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   add_executable(call_depth filters/call_depth.cpp)

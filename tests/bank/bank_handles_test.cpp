@@ -107,3 +107,25 @@ TEST_CASE("A bank that was moved from is empty, and can be used again") {
   // NOLINTNEXTLINE(bugprone-use-after-move)
   CHECK((moved.contains(track) && bank.size() == 0 && bank.add(at(2)) != track && bank.predict(1)));
 }
+
+TEST_CASE("A bank survives a move into itself, and refuses to reserve beyond its limit") {
+  auto bank = small_bank();
+  const Track track = bank.add(at(7));
+  auto& same = bank;
+  bank = std::move(same);
+  CHECK((bank.size() == 1 && bank.estimate(track).state()(0) == 7));
+  CHECK(bank.reserve(10));
+  CHECK(mentions(bank.reserve(std::size_t{1} << 60U).message(), std::to_string(max_count)));
+}
+
+TEST_CASE("A bank takes exact readings track by track, and ignores masked noise") {
+  auto bank = small_bank();
+  const std::array tracks{bank.add(at(0)), bank.add(at(0))};
+  using Sensor = LinearMeasurement<2, 2>;
+  const Matrix<2> H{{1, 1}, {0, 1}};
+  const std::array sensors{Sensor{H, Matrix<2>{{0, 0}, {0, infinity}}},
+                           Sensor{H, Matrix<2>{{6, 0}, {0, support::nan}}}};
+  CHECK(bank.correct(sensors, std::array{Vector<2>{2, 0}, Vector<2>{4, 0}}, Mask<2>{true, false}));
+  CHECK(estimate_error(bank.estimate(tracks[0]), Vector<2>{1, 1}, Matrix<2>{{1.5, -1.5}, {-1.5, 1.5}}) < 1e-15);
+  CHECK(estimate_error(bank.estimate(tracks[1]), Vector<2>{1, 1}, Matrix<2>{{2.25, -0.75}, {-0.75, 2.25}}) < 1e-15);
+}

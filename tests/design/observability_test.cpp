@@ -49,3 +49,14 @@ TEST_CASE("A hidden oscillation is detectable only if it is damped") {
   CHECK(detectable(-0.01, 30, Time::continuous));
   CHECK_FALSE(detectable(0, 30, Time::continuous));
 }
+
+TEST_CASE("Two modes are told apart, and one is seen to decay, only beyond rounding") {
+  const auto told_apart = [](double gap) {
+    return observability(Matrix<2>{{1, 0}, {0, 1 - gap}}, Matrix<1, 2>{1, 1})->observable;
+  };
+  CHECK((told_apart(1e-9) && !told_apart(1e-12)));
+  const auto decays = [](double gap) {
+    return observability(Matrix<2>{{1, 0}, {0, 1 - gap}}, Matrix<1, 2>{1, 0})->detectable;
+  };
+  CHECK((decays(1e-13) && !decays(1e-15)));
+}

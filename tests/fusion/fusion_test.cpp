@@ -102,3 +102,22 @@ TEST_CASE("Distances, intervals and ellipses have their closed forms") {
   CHECK(confidence_interval(estimate, 95).status() == Status::invalid_probability);
   CHECK(confidence_ellipse(estimate, 0.9, 0, 2).status() == Status::invalid_index);
 }
+
+TEST_CASE("Fusion erases no small variance, and keeps the digits of factors") {
+  // One knows x₀ − x₁ exactly, and the other knows both to 1e-6.
+  const auto fused =
+      *fuse(Estimate{Vector<2>::Zero(), Matrix<2>::Constant(1e12)}, Estimate{Vector<2>::Zero(), Variance{1e-12}});
+  CHECK(error(fused.covariance() * 1e12, Matrix<2>::Constant(0.5)) < 1e-12);
+
+  const auto thin = [](double sign) {
+    UdEstimate estimate{Vector<2>::Zero(), Variance{1e10}};
+    correct(estimate, LinearMeasurement{Matrix<1, 2>{1, sign}, 1e-10}, 0);
+    return estimate;
+  };
+  CHECK(error(fuse(thin(1), thin(-1))->covariance() * 1e10, Matrix<2>::Identity() / 2) < 1e-9);
+}
+
+TEST_CASE("Two that know the same thing exactly may differ by rounding, and by no more") {
+  const auto status = [](double gap) { return fuse(Estimate{1.0, 0.0}, Estimate{1 + gap, 0.0}).status(); };
+  CHECK((status(1e-15) == Status::ok && status(1e-13) == Status::contradiction));
+}

@@ -28,3 +28,17 @@ TEST_CASE("A likelihood whose determinant underflows is still right") {
   const auto step = correct(estimate, DirectMeasurement<4, 4, float>{Variance{1e-20}}, Vector<4, float>::Zero());
   CHECK(error(step.log_likelihood(), -2 * std::log(2 * std::numbers::pi * 2e-20)) < 1e-6);
 }
+
+TEST_CASE("Chi-square quantiles are right far into both tails, and for any number of degrees") {
+  for (const double p : {1e-300, 1e-17, 0.3, 0.9, 1 - 1e-15})
+    CHECK(error(*chi_square_quantile(p, 2) / (-2 * std::log1p(-p)), 1) < 1e-12);
+  for (const int degrees : {1, 3, 199, 200, 1001}) {
+    for (const double p : {0.01, 0.5, 0.999})
+      CHECK(error(detail::chi_square_tail(*chi_square_quantile(p, degrees), degrees), 1 - p) < 1e-12);
+  }
+  // For so many degrees, the cube root is normal (Wilson and Hilferty).
+  const double variance = 2 / 9e8;
+  const auto bounds = consistency(1e8, 100'000'000, std::erf(2 / std::sqrt(2.0)))->bounds;
+  CHECK(error(bounds.low, std::pow(1 - variance - 2 * std::sqrt(variance), 3)) < 1e-11);
+  CHECK(error(bounds.high, std::pow(1 - variance + 2 * std::sqrt(variance), 3)) < 1e-11);
+}

@@ -18,6 +18,18 @@ struct Attitude {
   Matrix<3> noise() const { return {}; }
 };
 
+struct OneAngle : Plain {
+  static constexpr std::array angle{0};
+};
+
+struct CapitalAngles : Plain {
+  static constexpr std::array Angles{0};
+};
+
+struct OneQuaternion : Plain {
+  static constexpr std::array quaternion{0};
+};
+
 void mistake() {
   Estimate estimate{Vector<2>::Zero(), Variance{1}};
   UnscentedKalmanFilter filter{Plain{}, Plain{}, estimate};
@@ -26,6 +38,12 @@ void mistake() {
   KalmanFilter bad{Plain{}, Plain{}, estimate};
 #elif defined(NO_TEMPLATE)           // automatic differentiation needs
   ExtendedKalmanFilter bad{Plain{}, Plain{}, estimate};
+#elif defined(ONE_ANGLE)             // is spelled angles
+  filter.correct(OneAngle{}, {0, 0});
+#elif defined(CAPITAL_ANGLES)        // is spelled angles
+  UnscentedKalmanFilter bad{CapitalAngles{}, Plain{}, estimate};
+#elif defined(ONE_QUATERNION)        // is spelled quaternions
+  UnscentedKalmanFilter bad{OneQuaternion{}, Plain{}, estimate};
 #elif defined(NONLINEAR_MISSING_U)   // missing u
   filter.predict();
 #elif defined(NONLINEAR_U_SIZE)      // wrong size: u

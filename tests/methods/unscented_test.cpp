@@ -123,3 +123,19 @@ TEST_CASE("A masked component of a sensor may be NaN") {
   CHECK(correct(estimate, Pair{}, {1, 0}, Mask{true, false}, SigmaPoints{}));
   CHECK(estimate_error(estimate, 0, 0.5) < 1e-15);
 }
+
+TEST_CASE("A heading's variance grows over any number of turns") {
+  Estimate estimate{Vector<5>{0, 0, 1, 0, 0}, StdDev{0.1}, StateSpace<ConstantTurnRate<>>{}};
+  const ConstantTurnRate process{SpectralDensity{1.0}, SpectralDensity{0.25}};
+  for (int k = 0; k < 120; ++k) CHECK(predict(estimate, process, 1.0, SigmaPoints{}));
+  // σ² + σ² t² + q t³ / 3
+  CHECK(error(estimate.covariance()(3, 3), 144144.01) < 1e-9);
+}
+
+TEST_CASE("Sigma points that are lost in the rounding of x warn") {
+  for (const float x : {10.0F, 1e5F}) {
+    Estimate estimate{Vector<2, float>{x, 0}, StdDev{0.05F}};
+    CHECK(predict(estimate, OpaqueProcess{ConstantVelocity<1, float>{SpectralDensity{0.01F}}}, 0.01F, SigmaPoints{}));
+    CHECK(estimate.precision_at_risk() == (x > 100));
+  }
+}

@@ -136,3 +136,19 @@ TEST_CASE("A reading that needs a determined state waits for a late one that det
   CHECK(timeline.correct_at(2s, Nonlinear{filter.sensor()}, 5).status() == Status::undetermined);
   CHECK((timeline.correct_at(1s, 2) && timeline.health() && estimate_error(timeline, 4, 2.0 / 3) < 1e-15));
 }
+
+TEST_CASE("A stamp from far ahead is refused if there is a largest step, and otherwise takes over") {
+  auto guarded = make_timeline<4>(walk<double>(), 0s);
+  auto unguarded = guarded;
+  CHECK(guarded.set_largest_step(-1s).status() == Status::negative_dt);
+  CHECK(guarded.set_largest_step(10s));
+  CHECK(guarded.correct_at(1'000'000s, 5).status() == Status::too_early);
+  CHECK(unguarded.correct_at(1'000'000s, 5));
+  for (int k = 1; k <= 100; ++k) {
+    CHECK(guarded.correct_at(k * 10s, 0));
+    CHECK(unguarded.correct_at(k * 10s, 0));
+  }
+  CHECK((guarded.time() == 1000s && guarded.state()(0) == 0));
+  CHECK((unguarded.time() == 1'000'000s && error(unguarded.state(), 5) < 1e-5));
+  CHECK(unguarded.filter_at(1000s)->state()(0) == 0);
+}

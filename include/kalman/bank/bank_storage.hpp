@@ -39,8 +39,8 @@ struct BankStorage {
   };
 
   TrackTable table;
-  std::vector<Block> blocks;
-  std::vector<Notes> notes;
+  SafeVector<Block> blocks;
+  SafeVector<Notes> notes;
 
   static constexpr std::size_t blocks_for(std::size_t tracks) { return tracks / width + (tracks % width != 0); }
   static constexpr int lane_of(std::size_t slot) { return static_cast<int>(slot % width); }

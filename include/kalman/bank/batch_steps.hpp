@@ -67,9 +67,12 @@ BankStep predict_batches(const auto& selection, const Processes& processes, Stat
   return tally.result(model.status());
 }
 
-template <class Belief, class Sensors>
-KALMAN_INLINE auto sensor_in_lanes(const Sensors& sensors, Status known) {
-  constexpr auto adapt = [](const auto& sensor) KALMAN_LAMBDA { return adapt_sensor<Belief>(sensor); };
+template <class Belief, class Sensors, class... Options>
+KALMAN_INLINE auto sensor_in_lanes(const Sensors& sensors, Status known, const Options&... options) {
+  constexpr int M = reading_size<ItemOf<Sensors>>;
+  const auto present = reading_from(Column<M, typename Belief::Scalar>{}, options...).present;
+  const auto adapt = [present](const auto& sensor)
+                         KALMAN_LAMBDA { return adapt_sensor<Belief, Given<Mask<M>, Options...>>(sensor, present); };
   return LaneModel<typename BankStorage<Belief>::L, Sensors, decltype(adapt)>{sensors, adapt, known};
 }
 
@@ -78,7 +81,7 @@ BankStep correct_batches(const auto& selection, const Sensors& sensors, Status k
                          const Options&... options) {
   using L = typename BankStorage<Belief>::L;
   using Scalar = typename Belief::Scalar;
-  auto model = sensor_in_lanes<Belief>(sensors, known == Status::ok ? check_options(options...) : known);
+  auto model = sensor_in_lanes<Belief>(sensors, known == Status::ok ? check_options(options...) : known, options...);
   Scalar passed = 0;
   Tally tally;
   selection.for_batches([&](auto& block, auto& notes, const Batch<L>& batch) KALMAN_LAMBDA {
@@ -108,8 +111,16 @@ Status tabulate_nis(const auto& slots, const Sensors& sensors, Status known, con
     innovation.checks.require(is_finite(model.value), Status::non_finite_sensor);
     for (Eigen::Index j = 0; const auto& z : readings) {
       const L nis = innovation.gain.nis(model.innovation(gather(z, batch)));
-      select(innovation.checks.passed() && is_finite(nis), nis, L{std::numeric_limits<Scalar>::infinity()})
-          .store(&table.coeffRef(static_cast<Eigen::Index>(batch.first), j++), std::popcount(batch.active.bits));
+      const L cells =
+          select(innovation.checks.passed() && is_finite(nis), nis, L{std::numeric_limits<Scalar>::infinity()});
+      const auto first = static_cast<Eigen::Index>(batch.first);
+      const int count = std::popcount(batch.active.bits);
+      if constexpr (std::remove_cvref_t<decltype(table)>::IsRowMajor) {
+        for (int lane = 0; lane < count; ++lane) table.coeffRef(first + lane, j) = cells[lane];
+      } else {
+        cells.store(&table.coeffRef(first, j), count);
+      }
+      ++j;
     }
     std::array<Status, L::width> statuses{};
     tally.note(batch.active, innovation.checks, statuses);

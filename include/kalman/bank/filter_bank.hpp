@@ -71,8 +71,12 @@ class FilterBank
                                                    detail::validate<Scalar>(sensor, detail::faults_of_R)},
                                                   0, no_slot) {}
 
-  /// After this, nothing allocates while the bank holds at most so many tracks.
-  void reserve(std::size_t tracks) { this->data_.reserve(tracks); }
+  /// After this, nothing allocates while the bank holds at most so many tracks. It refuses more than `max_count`.
+  Outcome reserve(std::size_t tracks) {
+    if (tracks > std::size_t{max_count}) return Status::invalid_index;
+    this->data_.reserve(tracks);
+    return Status::ok;
+  }
 
   /// Takes any estimate that converts to the bank's. The handle stays valid until the track is removed.
   template <AnyEstimate Start>

@@ -63,7 +63,11 @@ class LaneModel : public LaneControl<L, Model> {
   KALMAN_INLINE LaneModel(const Policies& policies, const Adapt& adapt, Status known)
       : policies_(policies), adapt_(adapt), status_(known) {
     if constexpr (!PerTrack<Policies>) {
+      if constexpr (Model::masked) status_ = unless_masked(status_, adapt_(policies));
       if (status_ == Status::ok) status_ = take(policies);
+      if constexpr (Model::role == Role::process && !stays_valid<Policies>) {
+        if (status_ == Status::ok) status_ = check_noise(adapt_(policies));
+      }
     }
   }
 
@@ -91,7 +95,9 @@ class LaneModel : public LaneControl<L, Model> {
  private:
   /// Checks the matrices of one policy, and puts them into one lane or into all.
   KALMAN_INLINE Status take(const ItemOf<Policies>& policy, auto... lane) {
-    if (const Status status = own_check(policy); status != Status::ok) return status;
+    Status own = own_check(policy);
+    if constexpr (Model::masked) own = unless_masked(own, adapt_(policy));
+    if (own != Status::ok) return own;
     auto model = adapt_(policy);
     auto matrix = model.matrix();
     auto noise = model.noise();

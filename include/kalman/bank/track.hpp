@@ -44,6 +44,20 @@ class Track {
 inline namespace KALMAN_ABI {
 namespace detail {
 
+/// A vector that keeps its values when it is moved into itself, which `std::vector` need not.
+template <class Value>
+struct SafeVector : std::vector<Value> {
+  SafeVector() = default;
+  SafeVector(const SafeVector&) = default;
+  SafeVector(SafeVector&&) noexcept = default;
+  ~SafeVector() = default;
+  SafeVector& operator=(const SafeVector&) = default;
+  SafeVector& operator=(SafeVector&& other) noexcept {
+    if (this != &other) std::vector<Value>::operator=(std::move(other));
+    return *this;
+  }
+};
+
 /// Ties handles to slots. The slots in use are the first `size()`, without gaps.
 class TrackTable {
  public:
@@ -96,8 +110,8 @@ class TrackTable {
     }
   };
 
-  std::vector<Track> tracks_;         ///< by slot; those beyond `size_` hold the free indices
-  std::vector<std::uint32_t> slots_;  ///< by index
+  SafeVector<Track> tracks_;         ///< by slot; those beyond `size_` hold the free indices
+  SafeVector<std::uint32_t> slots_;  ///< by index
   Count size_;
 };
 

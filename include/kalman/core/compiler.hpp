@@ -128,6 +128,14 @@ KALMAN_INLINE void keep_in_memory([[maybe_unused]] Value& value) {
 #endif
 }
 
+/// Keeps the branch that it stands in from becoming a selection. The processor guesses a branch and works on, whereas
+/// it has to wait for a selection.
+KALMAN_INLINE void keep_branch() {
+#if KALMAN_EXTENSIONS
+  asm volatile("");
+#endif
+}
+
 /// The same object, of which the compiler reuses nothing that it has read before.
 template <class Value>
 KALMAN_INLINE const Value& read_anew(const Value& value) {

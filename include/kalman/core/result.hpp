@@ -12,7 +12,8 @@ template <class T>
 class [[nodiscard]] Result : public Outcome {
  public:
   Result(T value) : value_(std::move(value)) {}
-  Result(Status failure) : Outcome(failure) {}
+  /// Success needs a value, so `Status::ok` alone becomes `Status::no_data`.
+  Result(Status failure) : Outcome(failure == Status::ok ? Status::no_data : failure) {}
 
   const T& operator*() const& { return *operator->(); }
   T& operator*() & { return *operator->(); }

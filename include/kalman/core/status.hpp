@@ -4,6 +4,9 @@
 
 namespace kalman {
 
+/// The most steps that one call forecasts or simulates, and the most tracks that a bank reserves.
+inline constexpr int max_count = 100'000'000;
+
 /// How a call ended. `message` gives the cause and the likely cure of each.
 enum class Status : std::uint8_t {
   ok,
@@ -51,6 +54,7 @@ enum class Status : std::uint8_t {
   too_late,
   invalid_time,
   invalid_switching,
+  too_early,
 };
 
 [[nodiscard]] constexpr const char* message(Status status) {
@@ -138,7 +142,8 @@ enum class Status : std::uint8_t {
     case Status::invalid_probability:
       return "a probability or weight is out of range; give 0.95, and not 95, for 95 %";
     case Status::invalid_index:
-      return "an index is out of range or listed twice; indices count from 0";
+      return "an index or a count is out of range, or an index is listed twice; indices count from 0, and the limit of "
+             "steps or tracks is 100000000";
     case Status::unequal_lengths:
       return "two ranges that belong together differ in length; give one value for each";
     case Status::invalid_guess:
@@ -153,6 +158,8 @@ enum class Status : std::uint8_t {
       return "a track is listed twice; give its second reading in another call";
     case Status::too_late:
       return "the time stamp is older than the timeline's history; keep more events, or drop the reading";
+    case Status::too_early:
+      return "the time stamp is further ahead than the timeline's largest step; check the clock that it came from";
     case Status::invalid_time:
       return "the time stamp does not fit 64-bit nanoseconds (about 290 years to either side of 0); check its unit";
     case Status::invalid_switching:

@@ -22,9 +22,9 @@ void append_unit(Mat& basis, const Mat& v) {
 template <class Mat>
 Mat unseen_subspace(const Mat& A, const Mat& H, typename Mat::Scalar resolution) {
   const auto n = A.rows();
-  // The arithmetic may lose a third of its digits, and inputs in `float` have their own rounding.
-  constexpr auto working = epsilon<typename Mat::Scalar>;
-  const auto tolerance = std::max(std::cbrt(working * working), 16 * resolution);
+  // The arithmetic may lose a third of its digits, and inputs in `float` have their own rounding, though no more.
+  constexpr int input_margin = 16;
+  const auto tolerance = std::max(cancellation_limit<typename Mat::Scalar>, input_margin * resolution);
   Mat basis(n, 0);
   const auto offer = [&](const Mat& v, const Mat& sizes) {
     const Mat rest = orthogonal_to(basis, v);
@@ -69,7 +69,8 @@ bool any_mode(const Mat& A, const Mat& subspace, Time time, const auto& matches)
 
 template <class Mat>
 bool all_decay(const System<Mat>& system, const Mat& subspace) {
-  return !any_mode(system.A, subspace, system.time, [&](auto growth) { return growth > -64 * system.resolution; });
+  return !any_mode(system.A, subspace, system.time,
+                   [&](auto growth) { return growth > -design_margin * system.resolution; });
 }
 
 }  // namespace detail

@@ -13,7 +13,7 @@ Result<Mat> divide(const Mat& b, const Mat& S) {
   if (!(S.diagonal().minCoeff() > 0)) return Status::singular_innovation;
   const Mat units = S.diagonal().cwiseSqrt().cwiseInverse().asDiagonal();
   const Eigen::FullPivLU<Mat> factors{sandwich(units, S)};
-  if (!(factors.matrixLU().diagonal().cwiseAbs().minCoeff() > rounding<8, typename Mat::Scalar>))
+  if (!(factors.matrixLU().diagonal().cwiseAbs().minCoeff() > design_margin * epsilon<typename Mat::Scalar>))
     return Status::singular_innovation;
   return times<Mat>(solve(factors, times(units, b.transpose())).transpose(), units);
 }
@@ -26,7 +26,7 @@ Result<Mat> predictor_gain(const System<Mat>& system, const Mat& P) {
 /// The solution of P = F P Fᵀ + W. Each round doubles the number of terms in its series.
 template <class Mat>
 Result<Mat> lyapunov(Mat F, Mat W) {
-  for (int round = 0; round < 60 && F.allFinite(); ++round) {
+  for (int round = 0; round < most_doublings && F.allFinite(); ++round) {
     if (F.cwiseAbs().maxCoeff() < epsilon<typename Mat::Scalar> * epsilon<typename Mat::Scalar>) return W;
     W += sandwich(F, W);
     F = times(F, F);
@@ -44,7 +44,7 @@ Result<Mat> stabilizing_gain(System<Mat> system) {
   Mat F = system.A;
   Mat G = sandwich<Mat>(system.H.transpose(), system.R.diagonal().cwiseInverse().asDiagonal());
   Mat P = I;
-  for (int round = 0; round < 60 && F.allFinite(); ++round) {
+  for (int round = 0; round < most_doublings && F.allFinite(); ++round) {
     if (F.cwiseAbs().maxCoeff() < epsilon<typename Mat::Scalar>) return predictor_gain(system, P);
     const Mat shrink = inverse_of<Mat>(I + times(P, G));
     P += sandwich(F, times(shrink, P));
@@ -62,13 +62,13 @@ bool has_undriven_mode(const System<Mat>& system) {
   if (const Result<Mat> known = divide(system.C, system.R)) {
     dual.A -= times(*known, system.H);
     dual.H -= times(*known, system.C.transpose());
-    dual.H = (dual.H.array().abs() > 64 * system.resolution * system.Q.array().abs()).select(dual.H, 0);
+    dual.H = (dual.H.array().abs() > design_margin * system.resolution * system.Q.array().abs()).select(dual.H, 0);
   }
   dual.A.transposeInPlace();
   dual.R = dual.H.diagonal().cwiseAbs().asDiagonal();
   dual.rescale();
   return any_mode(dual.A, unseen_subspace(dual.A, dual.H, dual.resolution), dual.time,
-                  [&](auto growth) { return std::abs(growth) <= 64 * system.resolution; });
+                  [&](auto growth) { return std::abs(growth) <= design_margin * system.resolution; });
 }
 
 /// The discrete system whose Riccati equation has the same solution as a continuous one's: its Cayley transform.
@@ -98,8 +98,14 @@ template <class Mat>
 Result<Mat> newton(const System<Mat>& system) {
   using T = typename Mat::Scalar;
   const auto& [A, H, Q, R, C, resolution, time, dt] = system;
+  // Newton's method doubles the digits in a step, so the one that follows this share is exact.
+  constexpr T settled = T(1e-10);
+  // A state that gets no noise is left with the squared rounding of the others' gains.
+  constexpr T residue = repetition_margin * epsilon<T> * epsilon<T>;
+  // Far from the solution, a step only halves the error.
+  constexpr int most_steps = 300;
   Result<Mat> L = stabilizing_gain(system);
-  for (int round = 0; round < 300; ++round) {
+  for (int round = 0; round < most_steps; ++round) {
     if (!L) return L;
     // The covariance that the gain L leads to, and then the best gain for that covariance.
     const Mat cross = times(*L, C.transpose());
@@ -113,7 +119,7 @@ Result<Mat> newton(const System<Mat>& system) {
     const Mat S = sandwich(H, *P) + R;
     const Mat left = sandwich<Mat>(*next - *L, S).diagonal();
     const Mat noise = Q.diagonal() + sandwich(*L, R).diagonal();
-    if ((left.array() <= T(1e-10) * noise.array() + epsilon<T> * epsilon<T> * 1000 * noise.maxCoeff()).all()) {
+    if ((left.array() <= settled * noise.array() + residue * noise.maxCoeff()).all()) {
       // A last step on the residual itself wins back the digits that a slow filter loses in A − L H.
       const Result<Mat> change = lyapunov<Mat>(A - times(*next, H), (sandwich(A, *P) - *P) + (Q - sandwich(*next, S)));
       return change ? Result<Mat>{*P + *change} : change;

@@ -12,8 +12,8 @@ namespace detail {
 /// A steady state as a form of uncertainty. It is its own gain, and no step changes it.
 template <int N, int M, class T>
 struct ConstantGain {
+  static constexpr int size = N;
   using Scalar = T;
-  static constexpr bool precision_at_risk = false;
 
   SteadyState<N, M, T> design{Matrix<N, M, T>::Zero(), Matrix<N, M, T>::Zero(), Matrix<N, N, T>::Zero(),
                               Matrix<N, N, T>::Zero(), Matrix<M, M, T>::Zero()};

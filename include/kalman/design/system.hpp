@@ -22,6 +22,13 @@ template <int Size, class Scalar>
 using Work = Eigen::Matrix<std::common_type_t<Scalar, double>, Eigen::Dynamic, Eigen::Dynamic, 0, (Size + 7) / 8 * 8,
                            (Size + 7) / 8 * 8>;
 
+/// An eigenvalue or a difference within this many ε of the given numbers counts as 0. That covers the rounding of the
+/// inputs, and of the few products that are taken of them.
+inline constexpr int design_margin = 64;
+
+/// Each doubling squares a matrix. After this many, any mode that decays by more than ε in a step has vanished.
+inline constexpr int most_doublings = 60;
+
 template <class Mat>
 Mat times(const Mat& a, const std::type_identity_t<Mat>& b) {
   return a.lazyProduct(b);

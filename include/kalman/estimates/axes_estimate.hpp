@@ -114,6 +114,13 @@ struct AxesForm {
       updates_.at[Axis].examine(row_on<Axis>(h), r, part_on(Axis, k), s, checks);
     }
 
+    KALMAN_INLINE void replace(const Symmetric<N, T>& P, Truth<T> lanes) {
+      static_loop(each_below<Axes>, [&](auto axis) KALMAN_LAMBDA {
+        const auto entry = [&](int i, int j) KALMAN_LAMBDA { return P(axis + Axes * i, axis + Axes * j); };
+        updates_.at[axis].replace(Symmetric<order, T>::generate(entry), lanes);
+      });
+    }
+
     [[nodiscard]] KALMAN_INLINE Truth<T> precision_at_risk() const {
       Truth<T> at_risk{};
       static_loop(each_below<Axes>, [&](auto axis) KALMAN_LAMBDA { at_risk |= updates_.at[axis].precision_at_risk(); });
@@ -147,7 +154,7 @@ struct AxesForm {
 
 }  // namespace detail
 
-/// An estimate of N states on `Axes` independent axes, which stores and computes only each axis's part of P. Belief i
+/// An estimate of N states on `Axes` independent axes, which stores and computes only each axis's part of P. State i
 /// is on the axis i % `Axes`, as in the stock models. The policies' patterns must show that they keep the axes apart.
 template <int N, int Axes, class Scalar = double, class Space = detail::Space<>>
 class AxesEstimate : public detail::BasicEstimate<detail::AxesForm<N, Axes, Scalar>, Space> {

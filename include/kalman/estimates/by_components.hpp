@@ -9,9 +9,6 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
-/// What to do with an exact component that reads something already known exactly.
-enum class Redundant : std::uint8_t { refuse, skip };
-
 /// A sensor as M components with independent noise: with R = L D Lᵀ, their rows are L⁻¹ H and their variances are D.
 /// Components that are not `present` are cut off from the others first.
 template <int M, int N, class T, int Width = 1>
@@ -39,9 +36,27 @@ template <class Factors, class Candidate, class T>
 struct GainAndPosterior : Factors {
   Candidate posterior;
   Truth<T> precision_at_risk;
+  Truth<T> exact;  ///< whether any component was
 };
 
-template <Redundant Choice = Redundant::refuse, class Form, class Jacobian, class Noise, class T>
+/// The posterior covariance after a reading with exact components, in each lane that has one. Subtracting from P would
+/// leave rounding where a variance should be 0, and nothing could tell that from a real variance that is small.
+template <class Form, int M, int N, class T, int Width>
+KALMAN_COLD Symmetric<N, T> posterior_by_root(const Form& prior, Columns<N, M, T, Width> rows, Column<M, T> variances) {
+  Symmetric<N, T> P = prior.covariance();
+  for (int lane = 0; lane < ScalarTraits<T>::lanes; ++lane) {
+    PivotedRoot<N, Element<T>> root{lane_of(P, lane)};
+    for (int i = 0; i < M; ++i) {
+      Column<N, Element<T>> h;
+      for (int j = 0; j < N; ++j) h[j] = in_lane(rows[i].at(j), lane);
+      root.condition(h, in_lane(variances[i], lane));
+    }
+    set_lane(P, lane, root.covariance());
+  }
+  return P;
+}
+
+template <class Form, class Jacobian, class Noise, class T>
 KALMAN_INLINE auto gain_by_components(const Form& prior, const Jacobian& H, const Noise& R, Bits present,
                                       Checks<T>& checks) {
   constexpr int N = Form::size;
@@ -55,6 +70,7 @@ KALMAN_INLINE auto gain_by_components(const Form& prior, const Jacobian& H, cons
   IndependentComponents<M, N, T, sparse ? 1 : Update::width> components{H, R, present, checks};
   Update update{prior};
   Factors K;
+  Truth<T> exact{};
   const auto for_components = [&](const auto& visit) KALMAN_LAMBDA {
     if constexpr (sparse) {
       static_loop(each_below<M>, [&](auto i) KALMAN_LAMBDA {
@@ -65,9 +81,6 @@ KALMAN_INLINE auto gain_by_components(const Form& prior, const Jacobian& H, cons
     }
   };
   for_components([&](int i, const auto& h, const T& r) KALMAN_LAMBDA {
-    if constexpr (Choice == Redundant::skip && requires { update.is_redundant(h, r); }) {
-      if (update.is_redundant(h, r)) present &= ~bit(i);
-    }
     // The earlier components explain a share of this one's innovation, both through the state and through the noise.
     loop<M, sparse ? M : 0>(0, i,
                             [&](int j) KALMAN_LAMBDA { K.LD(i, j) = K.are_coupled(i, j) ? dot(h, K.G[j]) : T{0}; });
@@ -82,23 +95,20 @@ KALMAN_INLINE auto gain_by_components(const Form& prior, const Jacobian& H, cons
       for_components([&](int i, const auto& h, const T& r) KALMAN_LAMBDA {
         if (has(present, i)) update.examine(h, r, K.G[i], K.LD(i, i), checks);
       });
+      const Column<M, T> variances = components.LD.diagonal();
+      exact = !is_above(variances, 0) && checks.passed();
+      if (any(exact)) {
+        const auto rows = decltype(components.h)::generate([&](int i) KALMAN_LAMBDA { return components.h[i]; });
+        update.replace(posterior_by_root(read_anew(prior), rows, variances), exact);
+      }
     }
   } else {
     checks.require(is_finite(K.pivots()), Status::non_finite_sensor);
+    exact = !is_above(components.LD.diagonal(), 0);
   }
   if constexpr (!is_diagonal(Noise::pattern)) K.LD = unit_lower_product(components.LD, K.LD);
   return GainAndPosterior<Factors, decltype(update.finish(checks)), T>{K, update.finish(checks),
-                                                                       update.precision_at_risk()};
-}
-
-/// Takes a form to its posterior after a reading, and returns the gain. Exact components that are redundant are left
-/// out.
-template <class Form, class T>
-auto condition(Form& form, const auto& H, const auto& R, Checks<T>& checks) {
-  check_entries(R, faults_of_R, checks);
-  auto K = gain_by_components<Redundant::skip>(form, H, R, first_bits(64), checks);
-  form.commit(K.posterior);
-  return K;
+                                                                       update.precision_at_risk(), exact};
 }
 
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -5,19 +5,12 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
-/// A component's precision is at risk once the rounding of H P Hᵀ is more than one part in this many of its noise.
-inline constexpr int precision_margin = 100;
-
-/// An exact component is at risk while its variance is within this factor of its rounding. That allows for a P that was
-/// a thousand times larger when it took on its errors.
-inline constexpr int repetition_margin = 1000;
-
 /// Makes each state whose variance is at most its `floor` exactly known. Its covariances go too: left at the size of
 /// rounding, they would make the variance negative in a later step.
 template <int N, class T>
 KALMAN_NOINLINE void clear_residue(auto& P, const Column<N, T>& floor) {
   for (int j = 0; j < N; ++j) {
-    const Truth<T> known = P(j, j) <= floor[j] + std::numeric_limits<Element<T>>::min();
+    const Truth<T> known = P(j, j) <= floor[j] + underflow<T>;
     if (!any(known)) continue;
     for (int i = 0; i < N; ++i) P(i, j) = select(known, T{0}, P(i, j));
   }
@@ -39,20 +32,17 @@ struct NextCovariance {
   Variances floor;  ///< variances up to this are what rounding left of an exact 0
   bool has_residue;
 
-  /// Below this, terms have underflowed and rounding is no longer relative.
-  static constexpr auto underflow = std::numeric_limits<Element<T>>::min();
-
   /// Whether the variances are positive and finite. The covariances need no test: they are made of the same terms, and
   /// are bounded by the variances.
-  [[nodiscard]] KALMAN_INLINE bool is_ordinary() const { return all(is_finite_above(variances_of(P), underflow)); }
+  [[nodiscard]] KALMAN_INLINE bool is_ordinary() const { return all(is_finite_above(variances_of(P), underflow<T>)); }
 
   /// Refuses a variance that is not finite, or negative beyond the rounding of the terms that it is made of.
   KALMAN_INLINE void examine(const Column<N, T>& term_sizes, Status non_finite, Checks<T>& checks) {
     Variances variances = variances_of(P);
     checks.require(is_finite(variances), non_finite);
-    checks.require(minimum(repacked<1>(variances + floor) + term_sizes * rounding<N, T>) >= T{-underflow},
+    checks.require(minimum(repacked<1>(variances + floor) + term_sizes * rounding<N, T>) >= T{-underflow<T>},
                    Status::negative_variance);
-    has_residue |= !all(is_above(variances - floor, underflow));
+    has_residue |= !all(is_above(variances - floor, underflow<T>));
   }
 };
 
@@ -145,11 +135,11 @@ struct CovarianceForm {
     using Next = NextCovariance<N, T, decltype(update_covariance<T>(P, K, H, R))>;
     Next next{update_covariance<T>(P, K, H, R), Next::Variances::zero(), unset()};
     auto spare = variances_of(next.P) - variances_as<typename Next::Variances>() * (T{1} / shrinkage_limit);
-    if (rarely(!is_finite_above(spare, Next::underflow))) {
+    if (rarely(!is_finite_above(spare, underflow<T>))) {
       // Only a state that was known exactly before may have no variance.
       auto prior = prior_variances();
       auto known = Next::Variances::generate([&](int i) KALMAN_LAMBDA { return T(prior[i] <= 0); });
-      checks.require(is_finite_above(spare + known, Next::underflow), Status::negative_variance);
+      checks.require(is_finite_above(spare + known, underflow<T>), Status::negative_variance);
     }
     return next;
   }
@@ -189,9 +179,14 @@ struct CovarianceForm {
     }
 
     /// Takes in one component with row h and variance r. It has no branch, which would scatter P from its registers.
-    KALMAN_INLINE auto take(const auto& h, const T& r, Checks<T>& /*checks*/) {
+    template <class Row>
+    KALMAN_INLINE auto take(const Row& h, const T& r, Checks<T>& /*checks*/) {
       auto gain = joseph_update(P_, h, r);
-      least_ = smaller(least_, smaller(gain.s, r - precision_margin * epsilon<T> * term_size(h, variances_)));
+      const T scale = term_size(h, variances_);
+      T error = precision_margin * epsilon<T> * scale;
+      // Where the terms of hᵀ k cancel, the second pass magnifies the error by up to this. `examine` looks closer.
+      if constexpr (!reads_one_state<Row>) error = error * (T{1} + smaller(scale * gain.weight, T{1 / epsilon<T>}));
+      least_ = smaller(least_, smaller(gain.s, r - error));
       return gain;
     }
 
@@ -207,21 +202,29 @@ struct CovarianceForm {
       checks.require(!exact || s > residue, Status::singular_innovation);
       checks.require(s > T{0}, Status::negative_variance);
       // An exact reading is at risk if it repeats what was known, but for the rounding of an earlier, larger P.
-      at_risk_ |= (!exact && r < precision_margin * epsilon<T> * scale) || (exact && s < repetition_margin * residue);
-      has_residue_ |= any(exact);
-      floor_ = floor_ + product(k * (residue * cancellation_), k);
-      cancellation_ = select(exact && scale > cancellation_ * s, scale / s, cancellation_);
+      at_risk_ |= exact && s < repetition_margin * (residue + underflow<T> / epsilon<T>);
+      T gain_terms{0};
+      loop<N>(0, N, [&](int i) KALMAN_LAMBDA { gain_terms += magnitude(h[i] * k[i]); });
+      at_risk_ |= !exact && r < precision_margin * epsilon<T> * scale * select(gain_terms > T{1}, gain_terms, T{1});
     }
 
-    /// Whether the component is exact and tells what is already known exactly, as far as rounding shows.
-    [[nodiscard]] KALMAN_INLINE bool is_redundant(const auto& h, const T& r) const {
-      return dot(h, P_ * h) + r <= rounding<N, T> * term_size(h, variances_);
+    /// Sets the posterior, in these lanes, to one that was found another way.
+    KALMAN_INLINE void replace(const Symmetric<N, T>& P, [[maybe_unused]] Truth<T> lanes) {
+      if constexpr (InColumns && width > 1) {
+        Columns<N, N, T> whole;
+        mirror_into<N, T>(whole, P);
+        P_ = whole;
+      } else if constexpr (InColumns) {
+        for_entries<N, N>([&](int i, int j) KALMAN_LAMBDA { P_[j][i] = select(lanes, P(i, j), P_[j][i]); });
+      } else {
+        for_lower<N>([&](int i, int j) KALMAN_LAMBDA { P_(i, j) = select(lanes, P(i, j), P_(i, j)); });
+      }
     }
 
     [[nodiscard]] KALMAN_INLINE Truth<T> precision_at_risk() const { return at_risk_; }
 
     [[nodiscard]] KALMAN_INLINE NextCovariance<N, T, Working> finish(Checks<T>& checks) const {
-      NextCovariance<N, T, Working> next{P_, floor_, has_residue_};
+      NextCovariance<N, T, Working> next{P_, Column<N, T, width>::zero(), unset()};
       if (rarely(!next.is_ordinary())) next.examine(variances_, Status::non_finite_sensor, checks);
       return next;
     }
@@ -229,11 +232,8 @@ struct CovarianceForm {
    private:
     Column<N, T> variances_;  ///< the prior's
     Working P_;
-    Column<N, T, width> floor_{};
     T least_{1};
-    T cancellation_{1};  ///< the most by which an exact component so far has magnified rounding
     Truth<T> at_risk_{};
-    bool has_residue_ = false;
   };
 };
 

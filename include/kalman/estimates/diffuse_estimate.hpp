@@ -1,7 +1,7 @@
 #pragma once
 
 #include <kalman/estimates/ud_estimate.hpp>
-#include <kalman/linalg/directions.hpp>
+#include <kalman/linalg/unknown.hpp>
 #include <optional>
 
 namespace kalman::inline KALMAN_ABI {
@@ -15,22 +15,29 @@ struct DiffuseForm {
   static constexpr int size = N;
   using Scalar = T;
 
+  static constexpr T least_share = UdForm<N, T>::least_share;
+
   UdForm<N, T> finite{};
-  Directions<N, T> B{};
+  Unknown<N, T> B{};
   bool unread = false;  ///< B stays I until the first reading, so that the likelihood does not depend on det A
 
   static DiffuseForm from_covariance(const Symmetric<N, T>& P, Checks<T>& checks) {
     return {UdForm<N, T>::from_covariance(P, checks)};
   }
+  static DiffuseForm from_factors(const Symmetric<N, T>& factors) { return {{factors}}; }
   [[nodiscard]] Symmetric<N, T> covariance() const { return finite.covariance(); }
-  [[nodiscard]] const Directions<N, T>& unknown() const { return B; }
+  [[nodiscard]] const Symmetric<N, T>& factors() const { return finite.LD; }
+  [[nodiscard]] Column<N, T> variances() const { return finite.variances(); }
+  [[nodiscard]] const Unknown<N, T>& unknown() const { return B; }
   [[nodiscard]] Bits undetermined() const { return B.states(); }
+  [[nodiscard]] bool in_doubt() const { return B.in_doubt(); }
   void flush_denormals() { finite.flush_denormals(); }
 
   struct Candidate {
     UdForm<N, T> finite;
-    std::optional<Directions<N, T>> B;  ///< if it has changed
+    std::optional<Unknown<N, T>> B;  ///< if it has changed
     bool unread;
+    T log_length = 0;  ///< the sum of log √(hᵀ B Bᵀ h) over the components that saw B
   };
 
   KALMAN_INLINE void commit(const Candidate& next) {
@@ -42,10 +49,28 @@ struct DiffuseForm {
   [[nodiscard]] KALMAN_INLINE Candidate predicted(const auto& A, const auto& Q, Checks<T>& checks) const {
     Candidate next{finite.predicted(A, Q, checks), std::nullopt, unread};
     if (B.count() > 0 && !unread) {
-      next.B.emplace().add_image(A, B);
-      for (const Column<N, T>& b : *next.B) checks.require(is_finite(b), Status::non_finite_process);
+      next.B = B.image(A);
+      checks.require(next.B->is_finite_throughout(), Status::non_finite_process);
     }
     return next;
+  }
+
+  /// Takes in a reading of hᵀ x that sees B. The reading is taken at its word.
+  KALMAN_NOINLINE typename Directions<N, T>::Seen take_unknown(const Column<N, T>& h, T r) {
+    const auto seen = B.remove_seen_by(h);
+    // P* = (I − k hᵀ) P* (I − k hᵀ)ᵀ + r k kᵀ. The gain may be huge, so I − k hᵀ is never formed.
+    Root<N, T, N + 1> root;
+    for (int j = 0; j < N; ++j) {
+      const Column<N, T> l = unit_lower_column(finite.LD, j);
+      const Column<N, T> explained = seen.gain * dot_unless_cancelled(h, l, root.resolution);
+      for (int i = 0; i < N; ++i)
+        root.columns[j][i] = unless_cancelled(l[i] - explained[i], magnitude(explained[i]), root.resolution);
+      root.weights[j] = finite.LD(j, j);
+    }
+    root.columns[N] = seen.gain;
+    root.weights[N] = r;
+    finite.LD = root.triangular();
+    return seen;
   }
 
   template <bool InColumns>
@@ -55,51 +80,55 @@ struct DiffuseForm {
    public:
     static constexpr int width = 1;
 
-    KALMAN_INLINE explicit ComponentUpdate(const DiffuseForm& prior) : ordinary_(std::in_place, prior.finite) {
+    KALMAN_INLINE explicit ComponentUpdate(const DiffuseForm& prior) : ordinary_(prior.finite) {
       if (prior.B.count() > 0) B_ = prior.B;
     }
 
     KALMAN_INLINE ComponentGain<Column<N, T>, T> take(const auto& h, const T& r, Checks<T>& checks) {
-      if (usually(!is_hidden(h))) return ordinary_->take(h, r, checks);
-      return take_unknown(h, r, checks);
+      if (usually(!B_)) return ordinary_.take(h, r, checks);
+      B_->clear_drift(h);
+      if (!B_->hide(h)) return ordinary_.take(h, r, checks);
+
+      // Such a component has no NIS, and its variance enters the likelihood as a logarithm.
+      DiffuseForm next{ordinary_.finish(checks), *B_};
+      note_peak(next.variances());
+      const auto seen = next.take_unknown(h, r);
+      at_risk_ |= ordinary_.precision_at_risk();
+      ordinary_ = Ordinary{next.finite};
+      B_ = next.B;
+      note_peak(next.variances());
+      // A huge gain would magnify a variance that has underflowed.
+      for (int i = 0; i < N && r <= 0; ++i) {
+        const T spread = root(next.variances()[i]);
+        at_risk_ |= spread > 0 && spread < magnitude(seen.gain[i]) * root(underflow<T> / epsilon<T>);
+      }
+      log_length_ += seen.log_length;
+      return {seen.gain, 1, 0};
     }
 
-    [[nodiscard]] KALMAN_INLINE bool is_redundant(const auto& h, const T& r) const {
-      return !is_hidden(h) && ordinary_->is_redundant(h, r);
+    [[nodiscard]] KALMAN_INLINE bool precision_at_risk() const {
+      // A direction that a component barely sees gets a huge x and variance, which the next one may take back.
+      Checks<T> unused;
+      return at_risk_ || (B_ && B_->in_doubt()) || ordinary_.precision_at_risk() ||
+             (peak_ && has_shrunk(ordinary_.finish(unused).variances(), *peak_, precision_margin * least_share));
     }
-    [[nodiscard]] KALMAN_INLINE bool precision_at_risk() const { return ordinary_->precision_at_risk(); }
+
     [[nodiscard]] KALMAN_INLINE Candidate finish(Checks<T>& checks) const {
-      return {ordinary_->finish(checks), B_, false};
+      Candidate next{ordinary_.finish(checks), B_, false, log_length_};
+      if (next.B) next.B->restart_drift();
+      return next;
     }
 
    private:
-    KALMAN_INLINE bool is_hidden(const auto& h) const { return B_ && B_->hide(h); }
-
-    /// The reading is taken at its word. Its variance in the likelihood is hᵀ B Bᵀ h, and it has no NIS.
-    KALMAN_NOINLINE ComponentGain<Column<N, T>, T> take_unknown(const Column<N, T>& h, T r, Checks<T>& checks) {
-      const Column<N, T> b = B_->remove_seen_by(h);
-      const T f = dot(h, b);
-      const Column<N, T> k = b / f;
-      // P* = (I − k hᵀ) P* (I − k hᵀ)ᵀ + r k kᵀ. The gain may be huge, so I − k hᵀ is never formed.
-      finite_ = ordinary_->finish(checks);
-      WeightedRows<N, T> rows{};
-      for (int j = 0; j < N; ++j) {
-        const Column<N, T> l = unit_lower_column(finite_.LD, j);
-        const Column<N, T> kept = l - k * dot(h, l);
-        for (int i = 0; i < N; ++i) rows.W[i][j] = kept[i];
-        rows.weights[j] = finite_.LD(j, j);
-        rows.W[j][N] = k[j];
-      }
-      rows.weights[N] = r;
-      Column<N, T> variances;
-      finite_.LD = rows.template factor<true>(variances);
-      ordinary_.emplace(finite_);
-      return {k, f * f, 0};
+    void note_peak(const Column<N, T>& variances) {
+      peak_ = Column<N, T>::generate([&](int i) { return peak_ ? std::max((*peak_)[i], variances[i]) : variances[i]; });
     }
 
-    UdForm<N, T> finite_;  ///< as of the last reading that saw B
-    std::optional<Ordinary> ordinary_;
-    std::optional<Directions<N, T>> B_;
+    Ordinary ordinary_;
+    std::optional<Unknown<N, T>> B_;
+    std::optional<Column<N, T>> peak_;  ///< the largest variances so far, if any component saw B
+    T log_length_ = 0;
+    bool at_risk_ = false;
   };
 };
 
@@ -118,7 +147,13 @@ class DiffuseEstimate : public detail::BasicEstimate<detail::DiffuseForm<N, Scal
 
   /// Nothing is known.
   DiffuseEstimate()
-      : Base(detail::Moments<typename Base::Form>{{}, {{}, detail::Directions<N, Scalar>::all(), true}, Status::ok}) {}
+      : Base(detail::Moments<typename Base::Form>{{}, {{}, detail::Unknown<N, Scalar>::all(), true}, Status::ok}) {}
 };
+
+template <MatrixLike State, CovarianceLike Covariance, class Space = detail::Space<>>
+DiffuseEstimate(State, Covariance, Space = {})
+    -> DiffuseEstimate<detail::size_for<State, Space>, detail::ScalarOf<State>, Space>;
+template <AnyEstimate Other>
+DiffuseEstimate(Other) -> DiffuseEstimate<Other::size, typename Other::Scalar, typename Other::Space>;
 
 }  // namespace kalman::inline KALMAN_ABI

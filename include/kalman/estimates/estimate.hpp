@@ -8,14 +8,30 @@
 namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
+/// The effect of a vague start, or of an exact reading, has spread through N states after about this many predicts.
+template <int N>
+inline constexpr std::uint8_t predicts_to_watch = N + 12;
+
 /// What every estimate is made of: its mean x, and its covariance in some form.
 template <class Form, int Stored = Form::size>
 struct Moments {
   StoredColumn<Stored, typename Form::Scalar, requires { requires Form::is_wide; }> x;
   Form form;
-  Status status;              ///< of the values that it was made from; no step accepts an estimate that is not ok
-  std::uint8_t predicts = 0;  ///< counts towards the next flush of denormals
+  Status status;                   ///< of the values that it was made from; no step accepts an estimate that is not ok
+  std::uint8_t predicts = 0;       ///< counts towards the next flush of denormals, and the next full check of Q
+  bool precision_at_risk = false;  ///< whether any step that led to it may have been spoiled by rounding
+  std::uint8_t watched = predicts_to_watch<Form::size>;  ///< how many more predicts are tested for lost digits
 };
+
+/// The factors L D Lᵀ of a form's covariance, with all the digits that the form has.
+template <class Form>
+KALMAN_INLINE Symmetric<Form::size, typename Form::Scalar> factors_of(const Form& form) {
+  if constexpr (requires { form.factors(); }) {
+    return form.factors();
+  } else {
+    return Ldl<Form::size, typename Form::Scalar>{form.covariance()}.packed();
+  }
+}
 
 /// A covariance that decays, and the state with it, would end as a denormal number that rounding keeps from reaching 0.
 /// So denormals are flushed after this many predicts: soon enough to go unnoticed, and rarely enough to cost nothing.
@@ -44,7 +60,8 @@ class BasicEstimate {
   static_assert(size >= 1 && stored <= max_size, "kalman: too large: an estimate has 1 to 64 states");
 
   explicit BasicEstimate(const Moments<Form, stored>& moments)
-      : moments_{Space::normalized(moments.x), moments.form, moments.status} {}
+      : moments_{Space::normalized(moments.x), moments.form,   moments.status, 0,
+                 moments.precision_at_risk,    moments.watched} {}
 
   /// Tests that x is finite and that P is symmetric and positive semidefinite; see `status()`.
   template <MatrixLike State, CovarianceLike Covariance>
@@ -54,11 +71,15 @@ class BasicEstimate {
   template <class OtherForm>
     requires(!std::same_as<OtherForm, Form> && OtherForm::size == size)
   explicit BasicEstimate(const BasicEstimate<OtherForm, Space>& other)
-      : moments_{moments_of(other).x, {}, other.status()} {
+      : moments_{moments_of(other).x, {}, other.status(), 0, other.precision_at_risk(), moments_of(other).watched} {
     Checks<Scalar> checks;
     checks.require(other.status());
     checks.require(other.determined(), Status::undetermined);
-    moments_.form = Form::from_covariance(moments_of(other).form.covariance(), checks);
+    if constexpr (requires { &Form::from_factors; }) {
+      moments_.form = Form::from_factors(factors_of(moments_of(other).form));
+    } else {
+      moments_.form = Form::from_covariance(moments_of(other).form.covariance(), checks);
+    }
     moments_.status = checks.status();
   }
 
@@ -87,6 +108,9 @@ class BasicEstimate {
   /// no knowledge can say no.
   [[nodiscard]] bool determined() const { return moments_.form.undetermined() == 0; }
   [[nodiscard]] bool determined(int i) const { return i >= 0 && i < size && !has(moments_.form.undetermined(), i); }
+
+  /// Whether rounding may have spoiled any of the steps that led to it.
+  [[nodiscard]] bool precision_at_risk() const { return moments_.precision_at_risk; }
 
   /// False if it was made from invalid values.
   explicit operator bool() const { return moments_.status == Status::ok; }

@@ -22,15 +22,15 @@ auto joseph_update(Columns<N, N, T, Width>& P, const Column<N, T, Width>& h, con
 /// The same on a triangle, for a sparse row.
 template <int N, class T, Bits Nonzeros, Bits Ones>
 KALMAN_INLINE auto joseph_update(Symmetric<N, T>& P, const SparseRow<N, T, Nonzeros, Ones>& h, const T& r) {
-  constexpr bool reads_one_state = std::has_single_bit(Nonzeros) && Ones == Nonzeros;
+  constexpr bool one_state = reads_one_state<SparseRow<N, T, Nonzeros, Ones>>;
   Column<N, T> Ph = P * h;
   const T s = dot(h, Ph) + r;
   const T weight = T{1} / s;
   // The second pass needs a true division in the states that h reads, so that a gain that should round to 1 is 1.
   auto k = Column<N, T>::generate(
-      [&](int i) KALMAN_LAMBDA { return has(Nonzeros, i) && !reads_one_state ? Ph[i] / s : Ph[i] * weight; });
+      [&](int i) KALMAN_LAMBDA { return has(Nonzeros, i) && !one_state ? Ph[i] / s : Ph[i] * weight; });
   P.subtract_outer(k, Ph);
-  if constexpr (reads_one_state) {
+  if constexpr (one_state) {
     // Only that state's column has cancelled. It is P h, and so can simply be set to k r.
     loop<N>(0, N, [&](int i) KALMAN_LAMBDA { P(i, std::countr_zero(Nonzeros)) = k[i] * r; });
   } else {

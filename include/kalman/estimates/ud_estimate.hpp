@@ -16,6 +16,14 @@ constexpr int last_read(const SparseRow<N, T, Nonzeros, Ones>* /*row*/) {
   return static_cast<int>(std::bit_width(Nonzeros)) - 1;
 }
 
+/// Whether any variance that is not 0 has fallen below this share of what it was.
+template <int N, class T>
+KALMAN_INLINE bool has_shrunk(const Column<N, T>& variances, const Column<N, T>& before, T share) {
+  bool shrunk = false;
+  loop<N>(0, N, [&](int i) KALMAN_LAMBDA { shrunk |= variances[i] > 0 && variances[i] < share * before[i]; });
+  return shrunk;
+}
+
 /// Uncertainty stored as the factors of P = L D Lᵀ, which cannot become indefinite. It is the UD form with the states
 /// in reverse, since reading the first states then touches only the first columns.
 template <int N, class T>
@@ -24,11 +32,25 @@ struct UdForm {
   static constexpr int unrolled = 6;
   using Scalar = T;
 
+  /// Factors round as standard deviations do. So they are at risk once a variance is less than this share of its terms,
+  /// which is where rounding is a sixtieth of its standard deviation.
+  static constexpr T least_share = 4096 * epsilon<T> * epsilon<T>;
+
   Symmetric<N, T> LD;  ///< L below the diagonal, and D on it
 
   static UdForm from_covariance(const Symmetric<N, T>& P, Checks<T>& /*checks*/) { return {Ldl<N, T>{P}.packed()}; }
 
+  static UdForm from_factors(const Symmetric<N, T>& factors) { return {factors}; }
+
   [[nodiscard]] Symmetric<N, T> covariance() const { return expand(LD); }
+  [[nodiscard]] const Symmetric<N, T>& factors() const { return LD; }
+
+  /// The diagonal of P.
+  [[nodiscard]] KALMAN_INLINE Column<N, T> variances() const {
+    auto sums = LD.diagonal();
+    for_lower<N>([&](int i, int j) KALMAN_LAMBDA { sums[i] += i > j ? LD(i, j) * LD(j, j) * LD(i, j) : -T{0}; });
+    return sums;
+  }
 
   [[nodiscard]] static constexpr Bits undetermined() { return 0; }
 
@@ -54,10 +76,61 @@ struct UdForm {
       });
     });
 
-    Column<N, T> variances;
-    const Candidate next{rows.template factor<true>(variances)};
-    checks.require(is_finite(variances), Status::non_finite_process);
-    return next;
+    auto next = rows.factor();
+    checks.require(is_finite(next.variances), Status::non_finite_process);
+    if (rarely(!next.sound)) next.LD = read_anew(*this).predicted_by_root(to_matrix(A), lower_triangle<N, T>(noise));
+    return {next.LD};
+  }
+
+  /// The same factors by way of a root, given the factors of Q.
+  [[nodiscard]] KALMAN_NOINLINE Symmetric<N, T> predicted_by_root(const Matrix<N, N, T>& A,
+                                                                  const Symmetric<N, T>& noise) const {
+    Root<N, T, 2 * N> root;
+    for (int k = 0; k < N; ++k) {
+      const Column<N, T> l = unit_lower_column(LD, k);
+      for (int i = 0; i < N; ++i) root.columns[k][i] = dot_unless_cancelled(row_of<T>(view(A), i), l, root.resolution);
+      root.weights[k] = LD(k, k);
+      root.columns[N + k] = unit_lower_column(noise, k);
+      root.weights[N + k] = noise(k, k);
+    }
+    return root.triangular();
+  }
+
+  /// Takes in a reading of hᵀ x with the variance r, which must not have underflowed. This is Bierman's update, which
+  /// builds the variance s and the gain column by column.
+  template <class Row>
+  KALMAN_INLINE ComponentGain<Column<N, T>, T> take(const Row& h, const T& r) {
+    constexpr int last = last_read(static_cast<const Row*>(nullptr));
+    auto Ph = Column<N, T>::zero();
+    T s = r;
+    T reciprocal = 1 / r;
+    loop<N, unrolled>(0, last + 1, [&](int step) KALMAN_LAMBDA {
+      const int j = last - step;
+      T f = h[j];
+      loop<N, unrolled>(j + 1, last + 1, [&](int i) KALMAN_LAMBDA { f += LD(i, j) * h[i]; });
+      const T v = LD(j, j) * f;
+      const T pull = f * reciprocal;
+      const T before = s;
+      s += f * v;
+      reciprocal = 1 / s;
+      LD(j, j) *= before * reciprocal;
+      loop<N, unrolled>(j + 1, N, [&](int i) KALMAN_LAMBDA {
+        const T l = LD(i, j);
+        if (step > 0) LD(i, j) = l - pull * Ph[i];
+        Ph[i] += v * l;
+      });
+      Ph[j] = v;
+    });
+    return {Ph * reciprocal, s, reciprocal};
+  }
+
+  /// The same for r = 0. It goes through the root, which drops what has cancelled: the rounding left of it would later
+  /// pass for uncertainty. A reading of what is already known changes nothing, and its s is 0.
+  KALMAN_NOINLINE ComponentGain<Column<N, T>, T> take_exact(const Column<N, T>& h) {
+    Root<N, T> root = root_of(LD);
+    const auto gain = root.condition(h, 0);
+    LD = root.triangular();
+    return gain;
   }
 
   template <bool InColumns>
@@ -65,55 +138,20 @@ struct UdForm {
    public:
     static constexpr int width = 1;
 
-    KALMAN_INLINE explicit ComponentUpdate(const UdForm& prior) : prior_(prior), next_(prior) {}
+    KALMAN_INLINE explicit ComponentUpdate(const UdForm& prior) : next_(prior), variances_(prior.variances()) {}
 
-    /// Bierman's update, which builds the variance s and the gain column by column.
-    template <class Row>
-    KALMAN_INLINE ComponentGain<Column<N, T>, T> take(const Row& h, const T& r, Checks<T>& checks) {
-      constexpr int last = last_read(static_cast<const Row*>(nullptr));
-      Symmetric<N, T>& factors = next_.LD;
-      auto Ph = Column<N, T>::zero();
-      T s = r;
-      T reciprocal = r > 0 ? 1 / r : 0;
-      loop<N, unrolled>(0, last + 1, [&](int step) KALMAN_LAMBDA {
-        const int j = last - step;
-        T f = h[j];
-        loop<N, unrolled>(j + 1, last + 1, [&](int i) KALMAN_LAMBDA { f += factors(i, j) * h[i]; });
-        const T v = factors(j, j) * f;
-        const T pull = f * reciprocal;
-        const T before = s;
-        s += f * v;
-        reciprocal = s > 0 ? 1 / s : 0;
-        if (s > 0) factors(j, j) *= before * reciprocal;
-        loop<N, unrolled>(j + 1, N, [&](int i) KALMAN_LAMBDA {
-          const T l = factors(i, j);
-          if (step > 0) factors(i, j) = l - pull * Ph[i];
-          Ph[i] += v * l;
-        });
-        Ph[j] = v;
-      });
-      checks.require(is_finite(s) && is_finite(Ph), Status::non_finite_sensor);
-      if (rarely(r <= 0)) {
-        checks.require(s > residue_along(h), Status::singular_innovation);
-        // What rounding left of an entry that has cancelled would later pass for uncertainty.
-        for_lower<N>([&](int i, int j) KALMAN_LAMBDA {
-          if (i > j && magnitude(factors(i, j)) <= rounding<N, T> * magnitude(prior_.LD(i, j))) factors(i, j) = 0;
-        });
-      }
-      return {Ph * reciprocal, s, reciprocal};
+    KALMAN_INLINE ComponentGain<Column<N, T>, T> take(const auto& h, const T& r, Checks<T>& checks) {
+      const auto gain = usually(r >= underflow<T>) ? next_.take(h, r) : take_exact(h);
+      checks.require(is_finite(gain.s) && is_finite(gain.k), Status::non_finite_sensor);
+      // The factors round as standard deviations do, so a variance rounds with the square of ε.
+      const T scale = term_size(h, variances_);
+      const T residue = rounding<N, T> * rounding<N, T> * scale;
+      checks.require(gain.weight > 0 && (r > 0 || gain.s > residue), Status::singular_innovation);
+      at_risk_ |= r > 0 ? r < least_share * scale : gain.s < repetition_margin * (residue + underflow<T> / epsilon<T>);
+      return gain;
     }
 
-    [[nodiscard]] KALMAN_INLINE bool is_redundant(const Column<N, T>& h, const T& r) const {
-      if (r > 0) return false;
-      T s = 0;
-      for (int j = 0; j < N; ++j) {
-        const T f = dot(h, unit_lower_column(next_.LD, j));
-        s += f * next_.LD(j, j) * f;
-      }
-      return s <= residue_along(h);
-    }
-
-    [[nodiscard]] static constexpr bool precision_at_risk() { return false; }
+    [[nodiscard]] KALMAN_INLINE bool precision_at_risk() const { return at_risk_; }
 
     [[nodiscard]] KALMAN_INLINE Candidate finish(Checks<T>& checks) const {
       auto sums = Column<N, T>::zero();
@@ -123,13 +161,18 @@ struct UdForm {
     }
 
    private:
-    /// What rounding may leave of a variance hᵀ P h that should be 0.
-    KALMAN_INLINE T residue_along(const Column<N, T>& h) const {
-      return rounding<N, T> * rounding<N, T> * dot(h, product(h, prior_.covariance().diagonal()));
+    /// The copy keeps the factors in registers on the usual path.
+    KALMAN_INLINE ComponentGain<Column<N, T>, T> take_exact(Column<N, T> h) {
+      UdForm copy{lower_triangle<N, T>(next_.LD)};
+      const auto gain = copy.take_exact(h);
+      at_risk_ |= has_shrunk(copy.variances(), variances_, least_share);
+      next_.LD = lower_triangle<N, T>(copy.LD);
+      return gain;
     }
 
-    const UdForm& prior_;
     UdForm next_;
+    Column<N, T> variances_;  ///< the prior's
+    bool at_risk_ = false;
   };
 };
 

@@ -50,10 +50,31 @@ KALMAN_INLINE Status checked_predict(Belief& estimate, const Process& process, c
     checks.require(check_inputs(inputs));
     if (rarely(!checks.passed())) return checks.status();
 
-    checks = predict_step(moments, trusted<Validated>(adapt_process<typename Belief::Space>(process, inputs)), method,
-                          Checks<Scalar>{});
-    if (usually(checks.passed())) count_predict(moments);
-    return checks.status();
+    auto model = adapt_process<typename Belief::Space>(process, inputs);
+    // A filter gives a Q that it could not check beforehand the full check now, and again from time to time.
+    constexpr bool may_vary = Validated && !stays_valid<Process>;
+    if constexpr (may_vary) {
+      if (rarely(moments.predicts % flush_period == 0)) {
+        if (const Status status = check_noise(model); status != Status::ok) return status;
+      }
+    }
+
+    checks = predict_step(moments, trusted<Validated>(model), method, Checks<Scalar>{});
+    if (rarely(!checks.passed())) return checks.status();
+    if (rarely(moments.watched > 0)) watch_predict(moments, model);
+    if (usually(!may_vary || !takes_no_time(inputs))) count_predict(moments);
+    return Status::ok;
+  }
+}
+
+/// The method for one reading: the filter's own, or its iteration.
+template <class Method, int M, class T, class... Rest, class... Options>
+KALMAN_INLINE decltype(auto) method_for(const Method& method, [[maybe_unused]] const Reading<M, T, Rest...>& reading,
+                                        [[maybe_unused]] const Options&... options) {
+  if constexpr (Given<Iterated, Options...>) {
+    return Iteration<Method, M, T>{reading.z, reading.present, find_option<Iterated>(options...)};
+  } else {
+    return (method);
   }
 }
 
@@ -72,19 +93,13 @@ KALMAN_INLINE Correction<size_of_reading<Sensor, Belief>, typename Belief::Scala
     auto& moments = moments_of(estimate);
     auto reading = reading_from(to_column<Scalar>(z), options...);
     const Bits present = reading.present;
-    Checks<Scalar> checks{known};
+    auto model = adapt_sensor<Belief, Given<Mask<M>, Options...>>(sensor, present);
+    Checks<Scalar> checks{unless_masked(known, model)};
     checks.require(moments.status);
     checks.require(check_options(options...));
     if (rarely(!checks.passed() || present == 0)) return Correction<M, Scalar>{checks.status()};
 
-    auto&& chosen = [&]() KALMAN_LAMBDA -> decltype(auto) {
-      if constexpr (Given<Iterated, Options...>) {
-        return Iteration<Method, M, Scalar>{reading.z, present, find_option<Iterated>(options...)};
-      } else {
-        return (method);
-      }
-    }();
-    return correct_step(moments, trusted<Validated>(adapt_sensor<Belief>(sensor, present)), chosen, reading,
+    return correct_step(moments, trusted<Validated>(model), method_for(method, reading, options...), reading,
                         Checks<Scalar>{});
   }
 }

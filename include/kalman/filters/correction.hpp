@@ -17,7 +17,7 @@ struct Statistics {
   int components;
   Truth<T> precision_at_risk;
   Progress progress{};
-  Element<T> log_offset = 0;  ///< what the other models of a mixture add to the log-likelihood
+  Element<T> log_offset = 0;  ///< what unknown directions, or the other models of a mixture, add to the log-likelihood
 };
 
 }  // namespace detail
@@ -34,9 +34,7 @@ class Correction : public Outcome {
   [[nodiscard]] Vector<M, Scalar> innovation() const { return detail::to_vector(statistics_.innovation); }
 
   /// The normalized innovation squared, yᵀ S⁻¹ y. In a well tuned filter its mean is `components()`.
-  [[nodiscard]] Scalar nis() const {
-    return *this || status() == Status::rejected ? statistics_.nis : std::numeric_limits<Scalar>::quiet_NaN();
-  }
+  [[nodiscard]] Scalar nis() const { return was_judged() ? statistics_.nis : std::numeric_limits<Scalar>::quiet_NaN(); }
 
   /// The log density of the reading, given all readings before it.
   [[nodiscard]] Scalar log_likelihood() const {
@@ -51,11 +49,13 @@ class Correction : public Outcome {
 
   /// How often an `Iterated` step linearized the sensor, and whether it settled before its cap.
   [[nodiscard]] int iterations() const { return statistics_.progress.iterations; }
-  [[nodiscard]] bool converged() const { return statistics_.progress.converged; }
+  [[nodiscard]] bool converged() const { return was_judged() && statistics_.progress.converged; }
 
   friend const detail::Statistics<M, Scalar>& statistics_of(const Correction& step) { return step.statistics_; }
 
  private:
+  [[nodiscard]] bool was_judged() const { return *this || status() == Status::rejected; }
+
   detail::Statistics<M, Scalar> statistics_;
 };
 

@@ -100,7 +100,11 @@ class Filter {
   [[nodiscard]] const EstimateType& estimate() const { return estimate_; }
   [[nodiscard]] const Process& process() const { return process_; }
   [[nodiscard]] const Sensor& sensor() const { return sensor_; }
-  [[nodiscard]] Health health() const { return Health{record_}; }
+  [[nodiscard]] Health health() const {
+    Record record = record_;
+    record.precision_at_risk |= estimate_.precision_at_risk();
+    return Health{record};
+  }
 
   // Each of these refuses an invalid value: the filter keeps what it had, and the failure shows in `health()`.
 
@@ -108,10 +112,14 @@ class Filter {
   Outcome reset(const EstimateType& estimate) {
     if (!estimate) return record_.note(estimate.status());
     estimate_ = estimate;
+    moments_of(estimate_).precision_at_risk = false;
     clear_record(record_.process, record_.sensor);
     return Status::ok;
   }
-  Outcome set_process(const Process& process) { return replace(process_, record_.process, process, faults_of_Q); }
+  Outcome set_process(const Process& process) {
+    if constexpr (!stays_valid<Process>) moments_of(estimate_).predicts = 0;
+    return replace(process_, record_.process, process, faults_of_Q);
+  }
   Outcome set_sensor(const Sensor& sensor) { return replace(sensor_, record_.sensor, sensor, faults_of_R); }
 
   // For the library's wrappers.
@@ -172,6 +180,7 @@ class Filter {
   void clear_record(Status process, Status sensor) {
     record_ = {.process = process, .sensor = sensor};
     note_parts(record_);
+    moments_of(estimate_).predicts = 0;
   }
 
   void note_parts(Record& record) const {

@@ -9,8 +9,9 @@ namespace kalman::inline KALMAN_ABI {
 template <int N, int M, class Scalar = double, class Space = detail::Space<>>
 class PredictedMeasurement : public Outcome {
  public:
-  PredictedMeasurement(Status status, const detail::Column<M, Scalar>& mean, const detail::Gain<N, M, Scalar>& gain)
-      : Outcome(status), mean_(mean), gain_(gain) {}
+  PredictedMeasurement(Status status, const detail::Column<M, Scalar>& mean, const detail::Gain<N, M, Scalar>& gain,
+                       detail::Bits quaternions = 0)
+      : Outcome(status), mean_(mean), gain_(gain), quaternions_(quaternions) {}
 
   /// H x⁻
   [[nodiscard]] Vector<M, Scalar> mean() const { return or_nan(detail::to_vector(mean_)); }
@@ -25,7 +26,8 @@ class PredictedMeasurement : public Outcome {
   template <class Reading = Vector<M, Scalar>>
   [[nodiscard]] Scalar nis(const Reading& z) const {
     if constexpr (detail::check_correct_arguments<Reading, M, Scalar>()) {
-      if (*this) return gain_.nis(Space::minus(detail::to_column<Scalar>(z), mean_));
+      const auto reading = detail::with_nearest_signs(detail::to_column<Scalar>(z), mean_, quaternions_);
+      if (*this) return gain_.nis(Space::minus(reading, mean_));
     }
     return std::numeric_limits<Scalar>::quiet_NaN();
   }
@@ -44,6 +46,7 @@ class PredictedMeasurement : public Outcome {
 
   detail::Column<M, Scalar> mean_;
   detail::Gain<N, M, Scalar> gain_;
+  detail::Bits quaternions_;  ///< where in the reading they begin
 };
 
 namespace detail {
@@ -69,7 +72,10 @@ PredictionFor<Belief, Sensor> predicted_measurement(const Belief& estimate, cons
     innovation.checks.require(minimum(K.weights) > 0, Status::undetermined);
     innovation.checks.require(is_finite(model.value), Status::non_finite_sensor);
     const auto G = Columns<Belief::size, M, Scalar, 1>::generate([&](int j) { return repacked<1>(K.G[j]); });
-    return {innovation.checks.status(), ReadingSpace<Sensor, Belief>::normalized(model.value), {G, K.LD, K.weights}};
+    return {innovation.checks.status(),
+            ReadingSpace<Sensor, Belief>::normalized(model.value),
+            {G, K.LD, K.weights},
+            adapt_sensor<Belief>(sensor).quaternions_read()};
   }
 }
 

@@ -5,6 +5,7 @@
 
 #include <kalman/estimates/by_components.hpp>
 #include <kalman/estimates/covariance_form.hpp>
+#include <kalman/estimates/turn.hpp>
 #include <kalman/filters/correction.hpp>
 #include <kalman/methods/linear.hpp>
 
@@ -74,9 +75,11 @@ KALMAN_INLINE auto innovate(const auto& form, const auto& model, const Column<M,
 
 template <class Factors, int M, class T>
 KALMAN_INLINE Statistics<M, T> statistics_from(const Innovation<Factors, M, T>& innovation, int components,
-                                               Progress progress) {
-  return {innovation.y, innovation.gain.pivots(),          innovation.nis,
-          components,   innovation.gain.precision_at_risk, progress};
+                                               Truth<T> at_risk, Progress progress) {
+  const auto& K = innovation.gain;
+  Element<T> log_offset = 0;
+  if constexpr (requires { K.posterior.log_length; }) log_offset = -K.posterior.log_length;
+  return {innovation.y, K.pivots(), innovation.nis, components, at_risk, progress, log_offset};
 }
 
 /// Decides whether the reading counts. `gate` is `Absent` if there is none.
@@ -140,6 +143,28 @@ KALMAN_INLINE auto update(const auto& estimate, const auto& model, const auto& i
       x, posterior(estimate.form, model, K, checks), checks};
   next.checks.require(is_finite(next.x), Status::non_finite_sensor);
   return next;
+}
+
+/// How far a correction moves the state: by K y, or to where an iteration has settled.
+KALMAN_INLINE auto correction_of([[maybe_unused]] const auto& model, [[maybe_unused]] const auto& innovation) {
+  if constexpr (requires { model.settled; }) {
+    return model.settled;
+  } else {
+    return repacked<1>(innovation.gain * innovation.y);
+  }
+}
+
+/// The same for a state with attitudes, whose P then turns with them.
+template <class Space, class T>
+  requires(Space::extra > 0)
+KALMAN_INLINE auto update(const auto& estimate, const auto& model, const auto& innovation, Checks<T> checks) {
+  auto delta = correction_of(model, innovation);
+  auto x = Space::plus(estimate.x, delta);
+  checks.require(is_finite(x), Status::non_finite_sensor);
+  decltype(estimate.form) form = estimate.form;
+  form.commit(posterior(estimate.form, model, innovation.gain, checks));
+  return Next<decltype(x), decltype(turned<Space>(form, delta, checks)), T>{x, turned<Space>(form, delta, checks),
+                                                                            checks};
 }
 
 /// Sets some lanes of an estimate to x and this form.

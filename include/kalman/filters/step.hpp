@@ -6,6 +6,7 @@
 /// are those that the caller has made of its arguments. A step that fails leaves the estimate bit for bit as it was.
 
 #include <kalman/filters/options.hpp>
+#include <kalman/filters/precision.hpp>
 #include <kalman/filters/stages.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
@@ -15,7 +16,9 @@ template <class T>
 KALMAN_INLINE Checks<T> predict_step(auto& estimate, const auto& process, const auto& method, const Checks<T>& checks) {
   auto model = method.linearize(process, estimate.form, estimate.x, checks);  // x⁻ (1.9), A and Q
   auto next = project(estimate.form, model);                                  // P⁻ (1.10)
-  return commit(estimate, next);
+  Checks<T> result = commit(estimate, next);
+  if (usually(all(result.passed()))) note_predict(estimate, model);
+  return result;
 }
 
 /// The result of a correct step in SIMD lanes.
@@ -69,7 +72,9 @@ KALMAN_INLINE Corrected<M, T> correct_step(auto& estimate, const Sensor& sensor,
     if (rarely(!next.checks.passed() && next.checks.status() != Status::rejected))
       return correct_carefully(estimate, sensor, method, model, reading);
   }
-  return {commit(estimate, next), statistics_from(innovation, components, model.progress)};
+  const Truth<T> at_risk = is_at_risk<decltype(estimate.form)>(next.x, innovation.gain, model);
+  if (usually(all(next.checks.passed()))) note_correction(estimate, innovation.gain, at_risk);
+  return {commit(estimate, next), statistics_from(innovation, components, at_risk, model.progress)};
 }
 
 /// The careful path stands in a function of its own, which leaves all registers to the short form.

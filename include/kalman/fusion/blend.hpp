@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <kalman/estimates/estimate.hpp>
+#include <kalman/estimates/turn.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
 
@@ -21,8 +22,10 @@ Belief blend(const std::array<Belief, K>& estimates, const std::array<T, K>& wei
   Checks<T> checks;
   Symmetric<Belief::size, T> P{};
   for (std::size_t i = 0; i < K; ++i) {
-    const auto& part = moments_of(estimates[i]);
+    auto part = moments_of(estimates[i]);
     const Column<Belief::size, T> apart = Space::minus(part.x, moments.x);
+    if constexpr (Space::extra > 0) part.form.commit(turned<Space>(part.form, apart * T{-1}, checks));
+    moments.precision_at_risk |= part.precision_at_risk;
     checks.require(part.status);
     for_lower<Belief::size>([&](int row, int column) {
       P(row, column) += weights[i] * part.form.P(row, column) + weights[i] * apart[row] * apart[column];

@@ -17,12 +17,12 @@ Result<typename Belief::Scalar> mahalanobis_distance(const Belief& estimate, con
     return mahalanobis_distance(estimate, detail::PlainOf<Belief>{other, Variance{0}});
   } else {
     static_assert(detail::check_alike<Belief, Other>());
-    const auto reading =
-        detail::compare<detail::CommonEstimate<Belief, Other>>(detail::plain(estimate), detail::plain(other));
-    if (reading.checks.status() == Status::contradiction)
-      return std::numeric_limits<typename Belief::Scalar>::infinity();
-    if (!reading.checks.passed()) return reading.checks.status();
-    return std::sqrt(reading.nis);
+    using Both = detail::Factored<detail::CommonEstimate<Belief, Other>>;
+    const Both a = detail::factored(estimate);
+    const Both b = detail::factored(other);
+    if (!a || !b) return a ? b.status() : a.status();
+    const auto joint = detail::compare(a, b);
+    return joint.contradicted ? std::numeric_limits<typename Belief::Scalar>::infinity() : std::sqrt(joint.nis);
   }
 }
 

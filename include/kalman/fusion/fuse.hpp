@@ -1,54 +1,13 @@
 #pragma once
 
 #include <kalman/core/result.hpp>
-#include <kalman/estimates/by_components.hpp>
-#include <kalman/estimates/estimate.hpp>
+#include <kalman/estimates/turn.hpp>
+#include <kalman/estimates/ud_estimate.hpp>
+#include <kalman/fusion/conditioned.hpp>
 #include <ranges>
 
 namespace kalman::inline KALMAN_ABI {
 namespace detail {
-
-/// The effect of reading H x, with noise R, on an estimate. Exact values that agree are no error here.
-template <class Belief, int M>
-struct Conditioned {
-  using T = typename Belief::Scalar;
-  static constexpr int N = Belief::size;
-
-  Checks<T> checks;
-  CovarianceForm<N, T> posterior;
-  Column<N, T> delta;  ///< x − x⁻
-  Matrix<N, M, T> gain;
-  T nis;
-
-  /// y is the innovation.
-  Conditioned(const Belief& prior, const auto& H, const Symmetric<M, T>& noise, const Column<M, T>& y)
-      : checks(prior.status()), posterior(moments_of(prior).form) {
-    const auto& moments = moments_of(prior);
-    const auto R = dense(to_matrix(noise));
-    const auto K = condition(posterior, H, R, checks);
-    delta = repacked<1>(K * y);
-    gain = K.matrix();
-    nis = K.nis(y);
-
-    // A component that was left out must agree, to the rounding of the state and of its variance.
-    const IndependentComponents<M, N, T> components{H, R, first_bits(M), checks};
-    const Column<M, T> conflicts = K.independent(y);
-    for (int i = 0; i < M; ++i) {
-      T slack = 0;
-      for (int j = 0; j < N; ++j) {
-        const T size = magnitude(moments.x[Belief::Space::place(j)]) + magnitude(delta[j]);
-        slack +=
-            magnitude(components.h[i][j]) * (rounding<N, T> * size + 4 * root(rounding<N, T> * moments.form.P(j, j)));
-      }
-      checks.require(K.weights[i] > 0 || magnitude(conflicts[i]) <= slack, Status::contradiction);
-    }
-  }
-};
-
-template <int N, class T>
-auto identity() {
-  return dense(Matrix<N, N, T>{Matrix<N, N, T>::Identity()});
-}
 
 template <class First, class... Rest>
 consteval bool check_alike() {
@@ -69,38 +28,76 @@ PlainOf<Belief> plain(const Belief& estimate) {
   return PlainOf<Belief>{estimate};
 }
 
-/// a, corrected by b as if that were a reading of the whole state.
+/// Fusion works on factors, which keep the digits of a `UdEstimate`, and show exactly what is known exactly.
 template <class Belief>
-Conditioned<Belief, Belief::size> compare(const Belief& a, const Belief& b) {
-  Conditioned<Belief, Belief::size> reading{a, identity<Belief::size, typename Belief::Scalar>(),
-                                            moments_of(b).form.covariance(),
-                                            Belief::Space::minus(moments_of(b).x, moments_of(a).x)};
-  if (a && !b) {
-    reading.checks = {};
-    reading.checks.require(b.status());
+using Factored = UdEstimate<Belief::size, typename Belief::Scalar, typename Belief::Space>;
+
+template <class Belief>
+Factored<Belief> factored(const Belief& estimate) {
+  return Factored<Belief>{estimate};
+}
+
+/// The errors of two independent estimates, one after the other, given that both are of the same state.
+template <int N, class T, class Space>
+Conditioned<2 * N, N, T> compare(const UdEstimate<N, T, Space>& a, const UdEstimate<N, T, Space>& b) {
+  const auto& first = moments_of(a);
+  auto second = moments_of(b);
+  const Column<N, T> apart = Space::minus(second.x, first.x);
+  if constexpr (Space::extra > 0) {
+    Checks<T> unused;
+    second.form = turned<Space>(second.form, apart * T{-1}, unused);
   }
-  return reading;
+
+  Conditioned<2 * N, N, T> joint;
+  joint.rest.resolution = cancellation_limit<T>;
+  for (int k = 0; k < N; ++k) {
+    joint.rest.weights[k] = first.form.LD(k, k);
+    joint.rest.weights[N + k] = second.form.LD(k, k);
+    for (int i = k; i < N; ++i) {
+      joint.rest.columns[k][i] = i == k ? 1 : first.form.LD(i, k);
+      joint.rest.columns[N + k][N + i] = i == k ? 1 : second.form.LD(i, k);
+    }
+  }
+  const Column<N, T> variances = first.form.variances() + second.form.variances();
+  for (int i = 0; i < N; ++i) {
+    const T size =
+        has(Space::attitudes(), i) ? 1 : magnitude(first.x[Space::place(i)]) + magnitude(second.x[Space::place(i)]);
+    joint.take(i, unit_column<2 * N, T>(i) - unit_column<2 * N, T>(N + i), apart[i], size, variances[i]);
+  }
+  return joint;
 }
 
 /// A failure shows in the result's status.
-template <class Belief>
-Belief fused(const Belief& a, const Belief& b) {
-  const auto reading = compare(a, b);
-  auto x = Belief::Space::plus(moments_of(a).x, reading.delta);
-  if constexpr (Belief::Space::extra == 0) {
-    for (int i = 0; i < Belief::size; ++i) {
-      if (moments_of(b).form.P(i, i) <= 0) x[i] = moments_of(b).x[i];
-    }
+template <int N, class T, class Space>
+UdEstimate<N, T, Space> fused(const UdEstimate<N, T, Space>& a, const UdEstimate<N, T, Space>& b) {
+  if (!a || !b) return a ? b : a;
+  auto joint = compare(a, b);
+  Checks<T> checks;
+  checks.require(!joint.contradicted, Status::contradiction);
+
+  // The two now agree. Each state is read from the one that knew it better, since that has cancelled less.
+  const Column<N, T> gains = moments_of(a).form.variances() - moments_of(b).form.variances();
+  const auto source = [&](int i) { return gains[i] > 0 ? N + i : i; };
+  auto result = moments_of(a);
+  Column<N, T> delta;
+  for (int j = 0; j < N; ++j) {
+    const auto column = joint.rest.condition(unit_column<2 * N, T>(source(j)), 0);
+    for (int i = j; i < N; ++i) result.form.LD(i, j) = i == j ? column.s : column.k[source(i)];
+    const int from = has(Space::attitudes(), j) ? j : source(j);
+    if (from >= N) result.x[Space::place(j)] = moments_of(b).x[Space::place(j)];
+    delta[j] = joint.delta[from];
   }
-  const Status status =
-      reading.checks.passed() && !is_finite(x) ? Status::non_finite_estimate : reading.checks.status();
-  return Belief{Moments<typename Belief::Form, Belief::stored>{x, reading.posterior, status}};
+  move_by<Space>(result, delta, checks);
+  checks.require(is_finite(result.x) && is_finite(result.form.variances()), Status::non_finite_estimate);
+  result.status = checks.status();
+  result.precision_at_risk |= b.precision_at_risk();
+  return UdEstimate<N, T, Space>{result};
 }
 
 template <class Belief>
-Result<Belief> result_from(const Belief& estimate) {
+Result<PlainOf<Belief>> result_from(const Belief& estimate) {
   if (!estimate) return estimate.status();
-  return estimate;
+  return plain(estimate);
 }
 
 }  // namespace detail
@@ -110,9 +107,9 @@ Result<Belief> result_from(const Belief& estimate) {
 template <AnyEstimate First, AnyEstimate... Rest>
 Result<detail::CommonEstimate<First, Rest...>> fuse(const First& first, const Rest&... rest) {
   static_assert(detail::check_alike<First, Rest...>());
-  using Belief = detail::CommonEstimate<First, Rest...>;
-  Belief total = detail::plain(first);
-  ((total = detail::fused<Belief>(total, detail::plain(rest))), ...);
+  using Belief = detail::Factored<detail::CommonEstimate<First, Rest...>>;
+  Belief total = detail::factored(first);
+  ((total = detail::fused(total, Belief{detail::factored(rest)})), ...);
   return detail::result_from(total);
 }
 
@@ -120,9 +117,9 @@ Result<detail::CommonEstimate<First, Rest...>> fuse(const First& first, const Re
 template <std::ranges::input_range Estimates>
   requires AnyEstimate<std::ranges::range_value_t<Estimates>>
 Result<detail::PlainOf<std::ranges::range_value_t<Estimates>>> fuse(const Estimates& estimates) {
-  std::optional<detail::PlainOf<std::ranges::range_value_t<Estimates>>> total;
+  std::optional<detail::Factored<std::ranges::range_value_t<Estimates>>> total;
   for (const auto& estimate : estimates)
-    total = total ? detail::fused(*total, detail::plain(estimate)) : detail::plain(estimate);
+    total = total ? detail::fused(*total, detail::factored(estimate)) : detail::factored(estimate);
   if (!total) return Status::no_data;
   return detail::result_from(*total);
 }

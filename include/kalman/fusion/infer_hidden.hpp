@@ -23,27 +23,30 @@ Result<detail::PlainOf<Belief>> infer_hidden(const Belief& joint, const std::arr
     static_assert(AnyEstimate<Values> && Values::stored == M,
                   "kalman: wrong size: give one value for each visible component");
     if (!distinct_indices(visible, N)) return Status::invalid_index;
-    const Plain prior = plain(joint);
+    const auto prior = factored(joint);
     const auto seen = plain(values);
-    if (!seen) return seen.status();
+    if (!seen || !prior) return seen ? prior.status() : seen.status();
 
     const auto index = [&](int i) { return visible[static_cast<std::size_t>(i)]; };
     Column<N, T> target = moments_of(prior).x;
     for (int i = 0; i < M; ++i) target[index(i)] = moments_of(seen).x[i];
     const Column<N, T> change = Belief::Space::minus(target, moments_of(prior).x);
-    const Conditioned<Plain, M> given{prior,
-                                      dense(tabulate<M, N, T>([&](int i, int j) { return T(index(i) == j); })),
-                                      {},
-                                      Column<M, T>::generate([&](int i) { return change[index(i)]; })};
+    const Column<N, T> variances = moments_of(prior).form.variances();
+    Conditioned<N, M, T> given{root_of(moments_of(prior).form.LD)};
+    given.rest.resolution = cancellation_limit<T>;
+    for (int i = 0; i < M; ++i)
+      given.take(i, unit_column<N, T>(index(i)), change[index(i)], magnitude(target[index(i)]), variances[index(i)]);
 
     // The hidden components follow the visible ones by the gain K, and so take on K P Kᵀ of their uncertainty.
-    Checks<T> checks = given.checks;
-    Symmetric<N, T> P = congruence(dense(given.gain), moments_of(seen).form.covariance()) +
-                        dense(to_matrix(given.posterior.covariance()));
+    Checks<T> checks;
+    checks.require(!given.contradicted, Status::contradiction);
+    Symmetric<N, T> P =
+        congruence(dense(given.gain), moments_of(seen).form.covariance()) + dense(to_matrix(given.rest.covariance()));
     const Column<N, T> x = moments_of(prior).x + given.delta;
     checks.require(is_finite(x) && is_finite(P.diagonal()), Status::non_finite_estimate);
     clear_residue(P, Column<N, T>{});
-    return result_from(Plain{Moments<CovarianceForm<N, T>>{x, {P}, checks.status()}});
+    return result_from(Plain{Moments<CovarianceForm<N, T>>{
+        x, {P}, checks.status(), 0, prior.precision_at_risk() || seen.precision_at_risk()}});
   }
 }
 

@@ -21,20 +21,19 @@ template <class Belief>
 Belief intersection(Belief a, Belief b, typename Belief::Scalar weight) {
   if (weight <= 0) return b;
   if (weight >= 1) return a;
-  for_lower<Belief::size>([&](int i, int j) {
-    moments_of(a).form.P(i, j) /= weight;
-    moments_of(b).form.P(i, j) /= 1 - weight;
-  });
+  for (int i = 0; i < Belief::size; ++i) {
+    moments_of(a).form.LD(i, i) /= weight;
+    moments_of(b).form.LD(i, i) /= 1 - weight;
+  }
   return fused(a, b);
 }
 
 template <int N, class T>
-T size_of(const Symmetric<N, T>& P, Minimize measure) {
-  if (measure == Minimize::trace) return std::log(sum(P.diagonal()) + std::numeric_limits<T>::min());
+T size_of(const UdForm<N, T>& P, Minimize measure) {
+  if (measure == Minimize::trace) return std::log(sum(P.variances()) + underflow<T>);
   // Over the directions that are not known exactly.
-  const Ldl<N, T> factors{P};
   T logarithm = 0;
-  for (int i = 0; i < N; ++i) logarithm += std::log(factors.pivot(i) + std::numeric_limits<T>::min());
+  for (int i = 0; i < N; ++i) logarithm += std::log(P.LD(i, i) + underflow<T>);
   return logarithm;
 }
 
@@ -47,9 +46,11 @@ Result<Intersection<detail::CommonEstimate<A, B>>> intersect(const A& a, const B
   using Belief = detail::CommonEstimate<A, B>;
   if (!detail::is_finite(weight) || weight < 0 || weight > 1) return Status::invalid_probability;
   if (const auto both = fuse(a, b); !both) return both.status();
-  const auto estimate = detail::intersection<Belief>(detail::plain(a), detail::plain(b), weight);
+  if (weight <= 0 || weight >= 1) return {{weight > 0 ? Belief{detail::plain(a)} : Belief{detail::plain(b)}, weight}};
+  const auto estimate =
+      detail::intersection<detail::Factored<Belief>>(detail::factored(a), detail::factored(b), weight);
   if (!estimate) return estimate.status();
-  return {{estimate, weight}};
+  return {{detail::plain(estimate), weight}};
 }
 
 /// The same with the best weight.
@@ -57,13 +58,14 @@ template <AnyEstimate A, AnyEstimate B>
 Result<Intersection<detail::CommonEstimate<A, B>>> intersect(const A& a, const B& b,
                                                              Minimize measure = Minimize::determinant) {
   static_assert(detail::check_alike<A, B>());
-  using Belief = detail::CommonEstimate<A, B>;
+  using Belief = detail::Factored<detail::CommonEstimate<A, B>>;
   using T = typename A::Scalar;
-  const Belief first = detail::plain(a);
-  const Belief second = detail::plain(b);
+  const Belief first = detail::factored(a);
+  const Belief second = detail::factored(b);
+  if (!first || !second) return first ? second.status() : first.status();
   const auto cost = [&](T weight) {
     const Belief estimate = detail::intersection(first, second, weight);
-    return detail::size_of(moments_of(estimate).form.covariance(), measure);
+    return detail::size_of(moments_of(estimate).form, measure);
   };
 
   // Both sizes are convex in ω, so the slope's sign finds the minimum by bisection.

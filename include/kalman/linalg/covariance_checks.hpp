@@ -22,11 +22,10 @@ inline constexpr Faults faults_of_Q{Status::non_finite_process, Status::asymmetr
 inline constexpr Faults faults_of_R{Status::non_finite_sensor, Status::asymmetric_sensor_noise,
                                     Status::indefinite_sensor_noise};
 
-/// Cᵢⱼ and Cⱼᵢ may differ by this share of σᵢ σⱼ.
+/// Cᵢⱼ and Cⱼᵢ may differ by this share of σᵢ σⱼ. Their rounding is that of the terms they were made of, as in G Qc Gᵀ,
+/// and those may be far larger than the result. A triangle that was left out differs by far more.
 template <class T>
-constexpr T asymmetry_limit(int n) {
-  return static_cast<T>(n) * rounding<1, T>;
-}
+inline constexpr T asymmetry_limit = half_precision<T>;
 
 /// Tests that an n×n matrix is finite, symmetric but for rounding, and has no negative variance. All sizes share it.
 template <class T>
@@ -39,8 +38,9 @@ KALMAN_COLD KALMAN_PURE Status examine_entries(const T* C, int n, Faults faults)
     negative |= C[j + n * j] < 0;
     for (int i = 0; i < j; ++i) {
       // Both sides are squared, in a way that does not leave the range of T.
-      const T gap = magnitude(C[i + n * j] - C[j + n * i]) / asymmetry_limit<T>(n);
-      if (gap > 0 && !(gap / magnitude(C[i + n * i]) * gap <= magnitude(C[j + n * j]))) return faults.asymmetric;
+      const T gap = magnitude(C[i + n * j] - C[j + n * i]) / asymmetry_limit<T>;
+      if (gap / (magnitude(C[i + n * i]) + underflow<T>)*gap > magnitude(C[j + n * j]) + underflow<T>)
+        return faults.asymmetric;
     }
   }
   return negative ? faults.indefinite : Status::ok;
@@ -74,7 +74,7 @@ KALMAN_INLINE bool has_plain_entries(const Values& C) {
     // that.
     const auto& columns = columns_of<T>(C);
     constexpr int width = column_width<N, T>;
-    auto excess = variances_of(columns) * -asymmetry_limit<T>(N);
+    auto excess = variances_of(columns) * -asymmetry_limit<T>;
     for_entries<excess.count, excess.count, false, unrolled_blocks<N, width>>([&](int p, int q) KALMAN_LAMBDA {
       auto rows = transposed_block(columns, p, q);
       loop<width>(0, N - p * width, [&](int k) KALMAN_LAMBDA {
@@ -112,7 +112,7 @@ KALMAN_INLINE void check_entries(const Values& C, Faults faults, Checks<T>& chec
 template <int N, class T>
 KALMAN_INLINE Ldl<N, T> check_definiteness(const Symmetric<N, T>& C, Faults faults, auto& checks) {
   Ldl<N, T> factors{C};
-  if (rarely(any(!factors.definite()))) checks.require(is_semidefinite(C), faults.indefinite);
+  checks.require(factors.semidefinite(), faults.indefinite);
   return factors;
 }
 

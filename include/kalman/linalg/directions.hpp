@@ -1,38 +1,29 @@
 #pragma once
 
 #include <cmath>
-#include <kalman/linalg/symmetric.hpp>
+#include <kalman/linalg/root.hpp>
+#include <numbers>
 
 namespace kalman::inline KALMAN_ABI::detail {
 
-/// The sum of `size` worth of terms, or exactly 0 if they have cancelled to within a third of their digits. Whether
-/// a state is determined hangs on such zeros, and this test for them needs no unit.
-template <class T>
-T unless_cancelled(T total, T size) {
-  const T share = std::cbrt(epsilon<T> * epsilon<T>);
-  return magnitude(total) <= share * size && is_finite(size) ? 0 : total;
-}
-
-template <int N, class T>
-T dot_unless_cancelled(const Column<N, T>& a, const Column<N, T>& b) {
-  T size = 0;
-  for (int i = 0; i < N; ++i) size += magnitude(a[i] * b[i]);
-  return unless_cancelled(dot(a, b), size);
-}
-
-/// a + b
-template <int N, class T>
-Column<N, T> sum_unless_cancelled(const Column<N, T>& a, const Column<N, T>& b) {
-  return Column<N, T>::generate(
-      [&](int i) { return unless_cancelled(a[i] + b[i], magnitude(a[i]) + magnitude(b[i])); });
-}
-
 /// The directions in which nothing is known of a state: the columns of B, where P = P* + ∞ B Bᵀ.
+///
+/// Only the likelihood depends on how long the columns are, and a long gap can take their lengths beyond any range. So
+/// each column is kept at about length 1, with the logarithm of its true length beside it.
 template <int N, class T>
 class Directions {
  public:
-  static Directions all() {
-    Directions directions;
+  /// The part of B that a reading of hᵀ x sees.
+  struct Seen {
+    Column<N, T> gain;  ///< the direction, scaled so that hᵀ gain = 1
+    T log_length;       ///< log √(hᵀ B Bᵀ h)
+  };
+
+  Directions() = default;
+  explicit Directions(T resolution) : resolution_(resolution) {}
+
+  static Directions all(T resolution = cancellation_limit<T>) {
+    Directions directions{resolution};
     for (int j = 0; j < N; ++j) directions.columns_[j][j] = 1;
     directions.count_ = N;
     return directions;
@@ -45,52 +36,136 @@ class Directions {
   /// The states that have a part in any direction.
   [[nodiscard]] Bits states() const {
     Bits states = 0;
-    for (const Column<N, T>& b : *this) states |= nonzeros(b);
+    for (const Column<N, T>& b : *this) {
+      for (int i = 0; i < N; ++i) states |= b[i] != 0 ? bit(i) : 0;
+    }
     return states;
   }
 
-  void add(const Column<N, T>& b) {
-    if (nonzeros(b) != 0 && count_ < N) columns_[count_++] = b;
+  void add(Column<N, T> b, T log_length = 0) {
+    const T largest = magnitude(b[largest_entry(b)]);
+    if (largest < underflow<T> || count_ == N) return;
+    // Scaling by a power of 2 rounds nothing.
+    const int exponent = is_finite(largest) ? std::ilogb(largest) : 0;
+    columns_[count_] = exponent == 0 ? b : b * std::ldexp(T{1}, -exponent);
+    log_lengths_[count_++] = log_length + static_cast<T>(exponent) * std::numbers::ln2_v<T>;
   }
 
-  /// Adds the columns of A B.
-  void add_image(const auto& A, const Directions& B) {
-    for (const Column<N, T>& b : B) {
-      add(Column<N, T>::generate(
-          [&](int i) { return dot_unless_cancelled(Column<N, T>::generate([&](int j) { return A(i, j); }), b); }));
+  /// A B. Under the powers of A all columns would turn towards its fastest mode, until rounding hid the others. So
+  /// they are rotated into echelon form, which keeps them apart and leaves B Bᵀ as it is.
+  [[nodiscard]] Directions image(const auto& A) const {
+    Directions moved{resolution_};
+    for (int j = 0; j < count_; ++j) {
+      Column<N, T> b;
+      for (int i = 0; i < N; ++i)
+        b[i] = dot_unless_cancelled(Column<N, T>::generate([&](int k) { return A(i, k); }), columns_[j], resolution_);
+      moved.add(b, log_lengths_[j]);
     }
+    Directions result{resolution_};
+    while (moved.count_ > 0 && moved.is_finite_throughout()) {
+      const auto longest = std::max_element(moved.log_lengths_, moved.log_lengths_ + moved.count_) - moved.log_lengths_;
+      const Seen seen = moved.remove_seen_by(unit_column<N, T>(largest_entry(moved.columns_[longest])));
+      result.add(seen.gain, seen.log_length);
+    }
+    return moved.count_ > 0 ? moved : result;
+  }
+
+  [[nodiscard]] bool is_finite_throughout() const {
+    return std::all_of(begin(), end(), [](const Column<N, T>& b) { return is_finite(b); });
+  }
+
+  /// The largest |hᵀ b|. It is 0 unless hᵀ x is unknown.
+  [[nodiscard]] T sight_of(const Column<N, T>& h) const {
+    T sight = 0;
+    for (const Column<N, T>& b : *this) sight = std::max(sight, magnitude(dot_unless_cancelled(h, b, resolution_)));
+    return sight;
   }
 
   /// Whether hᵀ x is unknown.
-  [[nodiscard]] bool hide(const Column<N, T>& h) const {
-    return std::any_of(begin(), end(), [&](const Column<N, T>& b) { return dot_unless_cancelled(h, b) != 0; });
+  [[nodiscard]] bool hide(const Column<N, T>& h) const { return sight_of(h) > 0; }
+
+  /// Takes hᵀ b out of each column in which it is at most this share of its terms.
+  void clear(const Column<N, T>& h, T share) {
+    for (int j = 0; j < count_; ++j) {
+      Column<N, T>& b = columns_[j];
+      const T f = dot(h, b);
+      T size = 0;
+      for (int i = 0; i < N; ++i) size += magnitude(h[i] * b[i]);
+      if (f == 0 || magnitude(f) > share * size) continue;
+      for (int i = 0; i < N; ++i) b[i] -= h[i] == 0 ? 0 : f / size * magnitude(h[i] * b[i]) / h[i];
+    }
   }
 
-  /// Rotates the columns so that h sees only one, and removes and returns that one. It needs `hide(h)`.
-  Column<N, T> remove_seen_by(const Column<N, T>& h) {
-    Directions unseen;
-    Column<N, T> seen{};
-    T length = 0;
-    for (const Column<N, T>& b : *this) {
-      const T f = dot_unless_cancelled(h, b);
-      const T longer = std::hypot(length, f);
-      unseen.add(f == 0 ? b : sum_unless_cancelled(b * (length / longer), seen * (-f / longer)));
-      if (f != 0) seen = seen * (length / longer) + b * (f / longer);
-      length = longer;
+  /// Scales the columns by odd factors, so that the same arithmetic rounds them in another way.
+  void rescale() {
+    for (int j = 0; j < count_; ++j) {
+      const T factor = 1 + static_cast<T>(j + 1) / (std::numbers::pi_v<T> * N);
+      columns_[j] = columns_[j] * factor;
+      log_lengths_[j] -= std::log(factor);
     }
-    *this = unseen;
+  }
+
+  /// Changes most entries in their last digit, in a pattern that `seed` decides.
+  void shake(unsigned seed) {
+    for (int j = 0; j < count_; ++j) {
+      for (int i = 0; i < N; ++i) {
+        seed = seed * 1664525U + 1013904223U;  // a linear congruential generator
+        columns_[j][i] *= 1 + epsilon<T> * static_cast<T>(static_cast<int>((seed >> 16U) % 3) - 1);
+      }
+    }
+  }
+
+  /// Gives all directions the same length, which is the best for precision where no likelihood is wanted.
+  void forget_lengths() { std::fill_n(log_lengths_, N, T{0}); }
+
+  /// Rotates the columns so that h sees only one, and removes that one. It needs `hide(h)`.
+  Seen remove_seen_by(const Column<N, T>& h) {
+    Seen seen{};
+    bool found = false;
+    // Each column moves to an earlier place or to its own, and so this can work in place.
+    for (int j = 0, count = std::exchange(count_, 0); j < count; ++j) {
+      const Column<N, T> b = columns_[j];
+      const T log_length = log_lengths_[j];
+      const T f = dot_unless_cancelled(h, b, resolution_);
+      if (f == 0) {
+        add(b, log_length);
+        continue;
+      }
+      const Seen own{b / f, log_length + std::log(magnitude(f))};
+      if (!std::exchange(found, true)) {
+        seen = own;
+        continue;
+      }
+      const Seen both = combined(seen, own);
+      add(sum_unless_cancelled(b, seen.gain * -f), log_length + (seen.log_length - both.log_length));
+      seen = both;
+    }
     return seen;
   }
 
  private:
-  static Bits nonzeros(const Column<N, T>& b) {
-    Bits set = 0;
-    for (int i = 0; i < N; ++i) set |= b[i] != 0 ? bit(i) : 0;
-    return set;
+  static int largest_entry(const Column<N, T>& b) {
+    int largest = 0;
+    for (int i = 1; i < N; ++i) largest = magnitude(b[i]) > magnitude(b[largest]) || !is_finite(b[i]) ? i : largest;
+    return largest;
+  }
+
+  [[nodiscard]] Column<N, T> sum_unless_cancelled(const Column<N, T>& a, const Column<N, T>& b) const {
+    return Column<N, T>::generate(
+        [&](int i) { return unless_cancelled(a[i] + b[i], magnitude(a[i]) + magnitude(b[i]), resolution_); });
+  }
+
+  /// The mean of two gains, weighted by their squared lengths.
+  [[nodiscard]] Seen combined(const Seen& a, const Seen& b) const {
+    if (b.log_length > a.log_length) return combined(b, a);
+    const T ratio = std::exp(2 * (b.log_length - a.log_length));
+    return {sum_unless_cancelled(a.gain, b.gain * ratio) / (1 + ratio), a.log_length + std::log1p(ratio) / 2};
   }
 
   Column<N, T> columns_[std::size_t{N}]{};
+  T log_lengths_[std::size_t{N}]{};
   int count_ = 0;
+  T resolution_ = cancellation_limit<T>;  ///< a sum that cancels to this share of its terms is 0
 };
 
 }  // namespace kalman::inline KALMAN_ABI::detail

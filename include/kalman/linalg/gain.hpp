@@ -66,7 +66,6 @@ template <int N, int M, class T, int Width>
 struct WholeGain : Gain<N, M, T, Width> {
   Columns<N, M, T, Width> W;
   Truth<T> definite;  ///< whether S was
-  static constexpr bool precision_at_risk = false;
 };
 
 /// C S⁻¹, where C = P Hᵀ.
@@ -84,13 +83,5 @@ KALMAN_INLINE WholeGain<N, M, T, Width> operator/(const Columns<N, M, T, Width>&
   });
   return K;
 }
-
-/// The gain of a single component.
-template <class Vector, class T>
-struct ComponentGain {
-  Vector k;
-  T s;       ///< the variance of its innovation
-  T weight;  ///< 1 / s, or 0 if the innovation could not be predicted at all
-};
 
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -5,6 +5,7 @@
 
 #include <kalman/core/pattern.hpp>
 #include <kalman/linalg/register.hpp>
+#include <kalman/linalg/tolerances.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
 
@@ -77,6 +78,8 @@ struct Lanes {
     return copy[lane];
   }
   KALMAN_INLINE T& at(int lane) { return const_cast<T&>(Simd::number(this, lane)); }
+
+  KALMAN_INLINE friend T& in_lane(Lanes& value, int lane) { return value.at(lane); }
 
   KALMAN_INLINE friend Lanes operator-(Lanes a) { return Lanes(-a.raw); }
   KALMAN_INLINE friend Lanes operator+(Lanes a, Lanes b) { return Lanes(a.raw + b.raw); }
@@ -153,6 +156,7 @@ template <class T, int Width>
 struct ScalarTraits<Lanes<T, Width>> {
   using Element = T;
   using Truth = typename Lanes<T, Width>::Truth;
+  static constexpr int lanes = Width;
 };
 
 }  // namespace kalman::inline KALMAN_ABI::detail

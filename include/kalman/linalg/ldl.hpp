@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kalman/linalg/symmetric.hpp>
+#include <kalman/linalg/root.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
 
@@ -13,6 +13,23 @@ KALMAN_INLINE void eliminate(Symmetric<N, T>& S, int j, const T& reciprocal) {
   loop<N, Unrolled>(j + 1, N, [&](int k) KALMAN_LAMBDA { S(k, j) = l[k]; });
 }
 
+/// Whether S is positive semidefinite but for rounding, which is whether raising its variances by that much makes
+/// it definite. Unlike a tolerance on the pivots, this holds up for any rank and in any mix of units.
+template <int N, class T>
+KALMAN_COLD bool is_semidefinite(const Symmetric<N, T>& S) {
+  Symmetric<N, T> raised = S;
+  for (int j = 0; j < N; ++j) raised(j, j) += S(j, j) * 2 * rounding<N, T> + 2 * underflow<T>;
+  for (int j = 0; j < N; ++j) {
+    if (!(raised(j, j) > rounding<N, T> * magnitude(S(j, j)) + underflow<T>)) return false;
+    for (int i = j + 1; i < N; ++i) {
+      // This much would make a later pivot negative, and could overflow on the way.
+      if (magnitude(raised(i, j)) > root(raised(j, j)) * root(magnitude(raised(i, i)))) return false;
+    }
+    eliminate<0>(raised, j, 1 / raised(j, j));
+  }
+  return true;
+}
+
 /// The factors of S = L D Lᵀ, with a unit lower triangular L. Eigen's own cost several times as much at these
 /// sizes, pass NaN as a success and cannot work on lanes.
 template <int N, class T, int Unrolled = 6>
@@ -20,19 +37,38 @@ class Ldl {
  public:
   Ldl() = default;
 
-  /// A pivot that is not positive beyond rounding becomes 0, and so does its column of L.
-  KALMAN_INLINE explicit Ldl(const Symmetric<N, T>& S) : factors_(S), definite_(T{0} < T{1}) {
+  /// Where S lacks rank, a pivot is 0, and so is its column of L.
+  KALMAN_INLINE explicit Ldl(const Symmetric<N, T>& S) : factors_(S), semidefinite_(T{0} < T{1}) {
+    Truth<T> sound = semidefinite_;
     loop<N, Unrolled>(0, N, [&](int j) KALMAN_LAMBDA {
-      const Truth<T> positive = factors_(j, j) > rounding<N, T> * magnitude(S(j, j));
-      const T reciprocal = select(positive, T{1} / factors_(j, j), T{0});
-      definite_ = definite_ && positive;
-      factors_(j, j) = select(positive, factors_(j, j), T{0});
-      eliminate<Unrolled>(factors_, j, reciprocal);
+      sound = sound && is_sound(factors_(j, j), S(j, j));
+      eliminate<Unrolled>(factors_, j, reciprocal_or_zero(factors_(j, j)));
     });
+    // The copies keep S and the factors in registers on the usual path.
+    if (rarely(!all(sound))) *this = with_pivots(copy_of(S), copy_of(factors_));
   }
 
-  /// Whether every pivot was positive. If not, S is singular or indefinite.
-  [[nodiscard]] KALMAN_INLINE Truth<T> definite() const { return definite_; }
+  /// Whether S is a covariance. If not, the factors are those of some other matrix.
+  [[nodiscard]] KALMAN_INLINE Truth<T> semidefinite() const { return semidefinite_; }
+
+  /// Whether it has full rank too.
+  [[nodiscard]] KALMAN_INLINE Truth<T> definite() const { return semidefinite_ && is_above(pivots(), 0); }
+
+  /// Whether this pivot has kept half the digits of its variance. Otherwise its error is magnified so much in the later
+  /// pivots that they no longer show the rank.
+  KALMAN_INLINE static Truth<T> is_sound(const T& pivot, const T& variance) {
+    return pivot > magnitude(variance) * half_precision<T> + underflow<T>;
+  }
+
+  /// Whether any pivot is unsound, other than that of a state with no variance and no covariances.
+  static bool needs_pivots(const Symmetric<N, T>& S, const Symmetric<N, T>& unpivoted) {
+    for (int j = 0; j < N; ++j) {
+      for (int i = 0; i < N && !is_sound(unpivoted(j, j), S(j, j)); ++i) {
+        if (S(i, j) != 0) return true;
+      }
+    }
+    return false;
+  }
 
   /// L below the diagonal, and D on it.
   [[nodiscard]] KALMAN_INLINE const Symmetric<N, T>& packed() const { return factors_; }
@@ -41,9 +77,6 @@ class Ldl {
   [[nodiscard]] KALMAN_INLINE Column<N, T> pivots() const { return factors_.diagonal(); }
 
   [[nodiscard]] KALMAN_INLINE T pivot(int j) const { return factors_(j, j); }
-
-  /// Entry (i, j) of L, for i > j.
-  [[nodiscard]] KALMAN_INLINE T lower(int i, int j) const { return factors_(i, j); }
 
   /// Replaces the N terms b, which may be numbers or rows, by L⁻¹ b.
   KALMAN_INLINE void solve_lower(auto& b) const {
@@ -63,8 +96,27 @@ class Ldl {
   }
 
  private:
+  KALMAN_INLINE static Symmetric<N, T> copy_of(const Symmetric<N, T>& S) { return lower_triangle<N, T>(S); }
+
+  /// Takes the factors from the pivoted root, in each lane where those without pivots are in doubt.
+  KALMAN_COLD static Ldl with_pivots(Symmetric<N, T> S, const Symmetric<N, T>& unpivoted) {
+    using Number = Element<T>;
+    Ldl result;
+    result.factors_ = unpivoted;
+    T semidefinite{1};
+    for (int lane = 0; lane < ScalarTraits<T>::lanes; ++lane) {
+      const Symmetric<N, Number> matrix = lane_of(S, lane);
+      if (!Ldl<N, Number>::needs_pivots(matrix, lane_of(result.factors_, lane))) continue;
+      const PivotedRoot<N, Number> root{matrix};
+      set_lane(result.factors_, lane, root.triangular());
+      in_lane(semidefinite, lane) = root.reproduces || is_semidefinite(matrix) ? 1 : 0;
+    }
+    result.semidefinite_ = semidefinite > T{0};
+    return result;
+  }
+
   Symmetric<N, T> factors_;
-  Truth<T> definite_;
+  Truth<T> semidefinite_;
 };
 
 /// The same factors of an S that should be definite, without any test for rounding. They mean nothing unless it is.
@@ -126,23 +178,19 @@ Column<N, T> unit_lower_column(const Symmetric<N, T>& LD, int k) {
 template <int N, class T>
 Symmetric<N, T> expand(const Symmetric<N, T>& LD) {
   Symmetric<N, T> S{};
-  for (int k = 0; k < N; ++k) {
-    const Column<N, T> column = unit_lower_column(LD, k);
-    S.subtract_outer(column * -LD(k, k), column);
-  }
+  loop<N, 6>(0, N, [&](int k) KALMAN_LAMBDA {
+    const auto l = [&](int i) KALMAN_LAMBDA { return i == k ? T{1} : LD(i, k); };
+    for_entries<N, N, true, 6>([&](int i, int j) KALMAN_LAMBDA { S(i, j) += l(j) * LD(k, k) * l(i); }, k);
+  });
   return S;
 }
 
-/// Whether S is positive semidefinite but for rounding, which is whether raising its variances by that much makes
-/// it definite. Unlike a tolerance on the pivots, this holds up for any rank and in any mix of units.
+/// The same as a root.
 template <int N, class T>
-KALMAN_COLD Truth<T> is_semidefinite(Symmetric<N, T> S) {
-  for (int j = 0; j < N; ++j) {
-    T column_size{0};
-    for (int i = 0; i < N; ++i) column_size += magnitude(S(i, j));
-    S(j, j) = select(column_size > T{0}, S(j, j) * (1 + 2 * rounding<N, T>), T{1});
-  }
-  return Ldl<N, T, 0>{S}.definite();
+Root<N, T> root_of(const Symmetric<N, T>& LD) {
+  Root<N, T> root{{}, LD.diagonal()};
+  for (int k = 0; k < N; ++k) root.columns[k] = unit_lower_column(LD, k);
+  return root;
 }
 
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -142,15 +142,22 @@ KALMAN_INLINE auto congruence_plus(const Values& A, const auto& P, const auto& Q
   }
 }
 
+template <class T>
+struct ZeroEntries {
+  KALMAN_INLINE static T coeff(int /*i*/, int /*j*/) { return T{0}; }
+};
+
+template <int N>
+inline constexpr Pattern<N> empty_pattern{[](int, int) { return Entry::zero; }};
+
+/// The noise of a map that has none.
+template <int N, class T>
+using NoNoise = Patterned<N, N, empty_pattern<N>, ZeroEntries<T>>;
+
 /// A P Aᵀ
 template <class Values, int N, class T>
 KALMAN_INLINE Symmetric<Values::rows, T> congruence(const Values& A, const Symmetric<N, T>& P) {
-  struct Nothing {
-    KALMAN_INLINE static T coeff(int /*i*/, int /*j*/) { return T{0}; }
-  };
-  constexpr Pattern<Values::rows> empty{[](int, int) { return Entry::zero; }};
-  return lower_triangle<Values::rows, T>(
-      congruence_plus<T>(A, P, Patterned<Values::rows, Values::rows, empty, Nothing>{}));
+  return lower_triangle<Values::rows, T>(congruence_plus<T>(A, P, NoNoise<Values::rows, T>{}));
 }
 
 /// P − a bᵀ, for an a and a b of M columns that make it symmetric.

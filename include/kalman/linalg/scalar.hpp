@@ -15,6 +15,7 @@ template <class T>
 struct ScalarTraits {
   using Element = T;
   using Truth = bool;
+  static constexpr int lanes = 1;
 };
 
 /// `T` itself, or the type of one of its lanes.
@@ -24,13 +25,6 @@ using Element = typename ScalarTraits<T>::Element;
 /// What comparing two `T` gives.
 template <class T>
 using Truth = typename ScalarTraits<T>::Truth;
-
-template <class T>
-inline constexpr Element<T> epsilon = std::numeric_limits<Element<T>>::epsilon();
-
-/// The relative error that rounding may leave in a sum of N products, with a margin.
-template <int N, class T>
-inline constexpr Element<T> rounding = 8 * N * epsilon<T>;
 
 template <class T>
 using SameSizeInteger = std::conditional_t<sizeof(T) == 4, std::int32_t, std::int64_t>;
@@ -102,6 +96,12 @@ KALMAN_INLINE T load(const T& place) {
 /// A number without its derivatives.
 template <std::floating_point T>
 KALMAN_INLINE T value_of(T value) {
+  return value;
+}
+
+/// The number in one lane. A plain number has only one.
+template <std::floating_point T>
+KALMAN_INLINE T& in_lane(T& value, int /*lane*/) {
   return value;
 }
 

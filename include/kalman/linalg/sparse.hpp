@@ -10,6 +10,12 @@ namespace kalman::inline KALMAN_ABI::detail {
 template <int N, class T, Bits Nonzeros, Bits Ones>
 struct SparseRow : Column<N, T> {};
 
+template <class Row>
+inline constexpr bool reads_one_state = false;
+template <int N, class T, Bits Nonzeros, Bits Ones>
+inline constexpr bool reads_one_state<SparseRow<N, T, Nonzeros, Ones>> =
+    std::has_single_bit(Nonzeros) && Ones == Nonzeros;
+
 /// Row `Index` of a matrix with that pattern.
 template <auto Known, int Index, int N, class T>
 KALMAN_INLINE auto sparse_row(const Column<N, T>& values) {

@@ -60,6 +60,19 @@ KALMAN_INLINE void store_lower(auto& place, const auto& P) {
   for_entries<N, N, true>([&](int i, int j) KALMAN_LAMBDA { store(place(i, j), P(i, j)); });
 }
 
+/// The matrix in one SIMD lane of S.
+template <int N, class T>
+Symmetric<N, Element<T>> lane_of(Symmetric<N, T>& S, int lane) {
+  Symmetric<N, Element<T>> result;
+  for (int k = 0; k < N * (N + 1) / 2; ++k) result.entries[k] = in_lane(S.entries[k], lane);
+  return result;
+}
+
+template <int N, class T>
+void set_lane(Symmetric<N, T>& S, int lane, const Symmetric<N, Element<T>>& values) {
+  for (int k = 0; k < N * (N + 1) / 2; ++k) in_lane(S.entries[k], lane) = values.entries[k];
+}
+
 template <int N>
 void flush_lower(auto& P) {
   for (int j = 0; j < N; ++j) {

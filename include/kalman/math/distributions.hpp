@@ -32,14 +32,39 @@ T chi_square_tail(T x, int degrees) {
   return terms * half_decay * half_decay + (odd ? std::erfc(std::sqrt(y)) : T{0});
 }
 
+/// log (yᵃ e⁻ʸ / Γ(a + 1)), the term that both tails are made of.
+inline double log_gamma_term(double a, double y) {
+  if (a < 100) return a * std::log(y) - y - std::log(std::tgamma(a + 1));
+  // With Stirling's series, the large parts cancel before they are rounded.
+  const double stirling = (1 - (1 - 2 / (7 * a * a)) / (30 * a * a)) / (12 * a);
+  return a * (y > a / 2 ? std::log1p((y - a) / a) : std::log(y) - std::log(a)) - (y - a) -
+         std::log(2 * std::numbers::pi * a) / 2 - stirling;
+}
+
+/// Whether a chi-square variable stays below x > 0 with a probability of less than p. The smaller tail is summed from
+/// its largest term, so that it keeps its digits however small it is, and takes about √degrees terms.
+inline bool is_below_quantile(double x, double p, int degrees) {
+  const double a = degrees / 2.0;
+  const double y = x / 2;
+  double term = 1;
+  double terms = 0;
+  if (y < a + 1) {
+    for (int k = 1; term > epsilon<double> * terms; term *= y / (a + k++)) terms += term;
+    return log_gamma_term(a, y) + std::log(terms) < std::log(p);
+  }
+  for (int k = 1; k <= a && term > epsilon<double> * terms; term *= (a - k++) / y) terms += term;
+  return terms * std::exp(log_gamma_term(a, y)) * a / y + (degrees % 2 == 1 ? std::erfc(std::sqrt(y)) : 0) > 1 - p;
+}
+
 /// The log density of a normal distribution in `count` dimensions, at squared Mahalanobis distance `nis`. The
 /// product of `pivots` is the determinant of its covariance; it is summed as logarithms, since it may underflow.
 template <int M, std::floating_point T>
 T normal_log_density(const Column<M, T>& pivots, T nis, int count) {
   constexpr auto log_two_pi = static_cast<T>(1.8378770664093454835606594728112353L);
+  if (count == 0) return nis;
   T total = nis + static_cast<T>(count) * log_two_pi;
   for (int i = 0; i < M; ++i) total += std::log(pivots[i]);
-  return count == 0 ? nis : -total / 2;
+  return -total / 2;
 }
 
 }  // namespace detail
@@ -48,11 +73,12 @@ T normal_log_density(const Column<M, T>& pivots, T nis, int count) {
 inline Result<double> chi_square_quantile(double p, int degrees) {
   if (!detail::is_finite(p) || p <= 0 || p >= 1) return Status::invalid_probability;
   if (degrees < 1) return Status::no_data;
-  double low = 0;
+  double low = 2 * detail::underflow<double>;
   double high = degrees + 20 * std::sqrt(degrees) + 100;
-  for (int k = 0; k < 200 && high - low > 1e-14 * high; ++k) {
-    const double middle = (low + high) / 2;
-    (detail::chi_square_tail(middle, degrees) > 1 - p ? low : high) = middle;
+  // Halving the ratio of the bounds finds a tiny quantile as closely as a large one.
+  for (int k = 0; k < 64; ++k) {
+    const double middle = std::sqrt(low) * std::sqrt(high);
+    (detail::is_below_quantile(middle, p, degrees) ? low : high) = middle;
   }
   return (low + high) / 2;
 }

@@ -54,6 +54,32 @@ KALMAN_INLINE Quaternion<T> quaternion_from(const Column<3, T>& v) {
   return {v[0] * half, v[1] * half, v[2] * half, 1 - square / 8 * quarter * quarter};  // cos 2a = 1 − 2 sin² a
 }
 
+/// a I + b [v]× + c v vᵀ, which is the form of every matrix that belongs to the rotation vector v.
+template <class T>
+KALMAN_INLINE Matrix<3, 3, T> about_axis(const Column<3, T>& v, T a, T b, T c) {
+  return tabulate<3, 3, T>([&](int i, int j) KALMAN_LAMBDA {
+    return c * v[i] * v[j] + (i == j ? a : (j - i + 3) % 3 == 1 ? -b * v[3 - i - j] : b * v[3 - i - j]);
+  });
+}
+
+/// R(v)ᵀ, which takes a vector from a body's frame to the frame that the body has after turning by v.
+template <class T>
+KALMAN_INLINE Matrix<3, 3, T> frame_change(const Column<3, T>& v) {
+  const T square = dot(v, v);
+  const T half = sinc_of_root(square / 4);
+  return about_axis(v, 1 - square * half * half / 2, -sinc_of_root(square), half * half / 2);
+}
+
+/// The right Jacobian J: exp(v + e) = exp(v) exp(J e) for a small e.
+template <class T>
+Matrix<3, 3, T> right_jacobian(const Column<3, T>& v) {
+  const T square = dot(v, v);
+  const T half = sinc_of_root(square / 4);
+  const T sinc = sinc_of_root(square);
+  // The last term is of the size of `square`, so its own rounding does not show.
+  return about_axis(v, sinc, -half * half / 2, (1 - sinc) * reciprocal_or_zero(square));
+}
+
 /// The inverse of `quaternion_from`, the short way round. The length of q does not matter.
 template <class T>
 KALMAN_INLINE Column<3, T> rotation_vector_from(const Quaternion<T>& q) {
@@ -63,6 +89,19 @@ KALMAN_INLINE Column<3, T> rotation_vector_from(const Quaternion<T>& q) {
   if (value_of(square) <= epsilon<T> * value_of(q[3] * q[3])) return axis * (2 / q[3]);
   const T sine = value_of(q[3]) < 0 ? -sqrt(square) : sqrt(square);
   return axis * (2 * atan2(sqrt(square), value_of(q[3]) < 0 ? -q[3] : q[3]) / sine);
+}
+
+/// q and −q are the same attitude. This gives each quaternion in z, of those that begin at `starts`, the sign that is
+/// nearer to what was expected.
+template <int M, class T>
+KALMAN_INLINE Column<M, T> with_nearest_signs(Column<M, T> z, const Column<M, T>& expected, Bits starts) {
+  for (int first = 0; first + 4 <= M && rarely(starts != 0); ++first) {
+    if (!has(starts, first)) continue;
+    T agreement = 0;
+    for (int i = first; i < first + 4; ++i) agreement += z[i] * expected[i];
+    for (int i = first; i < first + 4 && agreement < 0; ++i) z[i] = -z[i];
+  }
+  return z;
 }
 
 }  // namespace detail

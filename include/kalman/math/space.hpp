@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kalman/linalg/patterned.hpp>
 #include <kalman/linalg/stored_column.hpp>
 #include <kalman/math/rotation.hpp>
 
@@ -93,6 +94,26 @@ struct Space {
     return result;
   }
 
+  /// The matrix that takes an error about x to the frames of x + δ. It keeps the error fixed in the world's frame.
+  template <int N, class T>
+  KALMAN_INLINE static auto turn(const Column<N, T>& delta) {
+    return in_blocks(delta, [](const Column<3, T>& v) KALMAN_LAMBDA { return frame_change(v); });
+  }
+
+  /// The derivative of x + δ by δ, in the frames of x + δ.
+  template <int N, class T>
+  static auto jacobian_of_plus(const Column<N, T>& delta) {
+    return in_blocks(delta, [](const Column<3, T>& v) { return right_jacobian(v); });
+  }
+
+  /// The components of a difference that belong to quaternions.
+  static constexpr Bits attitudes() {
+    Bits rows = 0;
+    for (Bits rest = Quaternions; rest != 0; rest &= rest - 1)
+      rows |= Bits{7} << (std::countr_zero(rest) - (extra - std::popcount(rest)));
+    return rows;
+  }
+
   /// Runs `body(i)` for each component i of a difference that is an angle.
   template <int N>
   KALMAN_INLINE static void for_angles([[maybe_unused]] const auto& body) {
@@ -104,6 +125,18 @@ struct Space {
   }
 
  private:
+  /// The identity, but for `block(v)` at each rotation vector v in δ.
+  template <int N, class T>
+  KALMAN_INLINE static auto in_blocks(const Column<N, T>& delta, const auto& block) {
+    constexpr Pattern<N> pattern{[](int i, int j) {
+      if (has(attitudes(), i) && has(attitudes(), j) && place(i) - i == place(j) - j) return Entry::any;
+      return i == j ? Entry::one : Entry::zero;
+    }};
+    Patterned<N, N, pattern, Matrix<N, N, T>> W{Matrix<N, N, T>::Identity()};
+    for_quaternions([&](int, int i) KALMAN_LAMBDA { W.values.template block<3, 3>(i, i) = block(part<3>(delta, i)); });
+    return W;
+  }
+
   /// Runs `body` with the start of each quaternion in a point, and in a difference.
   template <Bits Rest = Quaternions>
   KALMAN_INLINE static void for_quaternions([[maybe_unused]] const auto& body) {

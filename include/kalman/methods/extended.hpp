@@ -75,7 +75,7 @@ struct Extended : Linear {
     constexpr int rows = rows_of<decltype(tangent.jacobian)>;
     using Jacobian =
         Patterned<rows, Form::size, Model::template pattern<rows, Form::size>(), decltype(tangent.jacobian)>;
-    return linearization<Model>(tangent.value, Jacobian{tangent.jacobian}, model.noise_at(x, checks), checks);
+    return linearization(model, tangent.value, Jacobian{tangent.jacobian}, model.noise_at(x, checks), checks);
   }
 };
 

@@ -2,45 +2,10 @@
 
 #include <kalman/methods/linear.hpp>
 #include <kalman/methods/sigma_points.hpp>
+#include <kalman/methods/turns.hpp>
+#include <numeric>
 
 namespace kalman::inline KALMAN_ABI::detail {
-
-/// How far each angle in a model's result turns while the state moves from x by δ, found in short steps.
-template <class Model, int Stored, int N, class T>
-KALMAN_NOINLINE auto turn_along(const Model& model, const Column<Stored, T>& x, const Column<N, T>& delta, T reach) {
-  const int steps = 4 + static_cast<int>(smaller(reach, T{60}));
-  auto last = model(x);
-  decltype(Model::Output::minus(last, last)) total{};
-  for (int k = 1; k <= steps; ++k) {
-    const auto next = model(Model::Input::moved(x, delta * (static_cast<T>(k) / static_cast<T>(steps))));
-    total = total + Model::Output::minus(next, last);
-    last = next;
-  }
-  return total;
-}
-
-/// y − centre, where y = model(x ± δ). The two ends cannot tell a jump across the seam at ±π from a turn by more
-/// than π, which a large variance makes. So where either is possible, the path between them decides.
-template <class Model, int Stored, int N, class T, class Point>
-KALMAN_INLINE auto deviation(const Model& model, const Column<Stored, T>& x, const Column<N, T>& delta, T sign,
-                             const Point& y, const Point& centre) {
-  auto result = Model::Output::difference(y, centre);
-  if constexpr (Model::Output::angles != 0) {
-    constexpr int M = decltype(result)::count;
-    constexpr T pi = std::numbers::pi_v<T>;
-    T reach = 0;
-    Model::Input::template for_angles<N>([&](int i) KALMAN_LAMBDA { reach = std::max(reach, magnitude(delta[i])); });
-    Model::Output::template for_angles<M>([&](int i) KALMAN_LAMBDA { reach = std::max(reach, magnitude(result[i])); });
-    if (rarely(reach > pi / 2)) {
-      const auto turn = turn_along(model, x, delta * sign, reach);
-      Model::Output::template for_angles<M>([&](int i) KALMAN_LAMBDA {
-        const T expected = is_finite(turn[i]) ? turn[i] : T{0};
-        result[i] += 2 * pi * std::round((expected - result[i]) / (2 * pi));
-      });
-    }
-  }
-  return result;
-}
 
 /// The line that fits a model best over the sigma points, and the covariance Ω of what it leaves unexplained. The
 /// unscented transform has this mean, the covariance A P Aᵀ + Ω and the cross-covariance P Aᵀ.
@@ -49,7 +14,37 @@ struct Regression {
   Column<Stored, T> mean;
   Matrix<M, N, T> A;
   Symmetric<M, T> omega;
+  Column<M, T> explained;  ///< the diagonal of A P Aᵀ
 };
+
+/// A linearization by sigma points. They are lost in rounding where a result is large beside its own spread.
+template <class Linearized>
+struct SampledLinearization : Linearized {
+  bool precision_at_risk;
+};
+
+/// The directions of the sigma points: the lower Cholesky factor of P, unless that needs pivots. An attitude always
+/// does, so that an axis of which little is known has a point to itself and cannot leak into the others.
+template <class Space, int N, class T>
+KALMAN_INLINE PivotedRoot<N, T> sigma_root(const Symmetric<N, T>& P) {
+  if constexpr (Space::extra == 0) {
+    const Ldl<N, T> factors{P};
+    if (usually(!Ldl<N, T>::needs_pivots(P, factors.packed()))) {
+      PivotedRoot<N, T> root;
+      static_cast<Root<N, T>&>(root) = root_of(factors.packed());
+      std::iota(root.pivots, root.pivots + N, 0);
+      return root;
+    }
+  }
+  PivotedRoot<N, T> root{P, Space::attitudes()};
+  // The states that the others determine come last, with no weight.
+  for (int i = 0, next = root.rank; i < N; ++i) {
+    if (std::count(root.pivots, root.pivots + root.rank, i) > 0) continue;
+    root.columns[next][i] = 1;
+    root.pivots[next++] = i;
+  }
+  return root;
+}
 
 /// The unscented filter's method: a model becomes its regression line, and Ω joins its noise. The linear step then
 /// gives the unscented filter's equations.
@@ -72,11 +67,21 @@ class Unscented : public Linear {
     constexpr int size = decltype(centre)::count;
     constexpr int M = size - Output::extra;
     const T weight = 1 / (spread_ * spread_);
-    const Ldl<N, T> factors{P};
+    const PivotedRoot<N, T> directions = sigma_root<typename Model::Input>(P);
     checks.require(status());
 
     Column<N, T> deltas[std::size_t{N}];
-    loop<N, 8>(0, N, [&](int j) KALMAN_LAMBDA { deltas[j] = offset<typename Model::Input>(x, factors, j); });
+    T scales[std::size_t{N}];
+    for (int j = 0; j < N; ++j) {
+      const int pivot = directions.pivots[j];
+      const T length = spread_ * root(directions.weights[j]);
+      const T least = least_step(x[Model::Input::place(pivot)], P(pivot, pivot));
+      deltas[j] = directions.columns[j] * length;
+      deltas[j][pivot] = std::max(length, least);
+      deltas[j] = exact_step<typename Model::Input>(x, deltas[j]);
+      // Where the step was lengthened, the curvature is scaled back.
+      scales[j] = length < least ? (length / deltas[j][pivot]) * (length / deltas[j][pivot]) : 1;
+    }
     // The model runs in a loop of its own, because a call of sin or atan2 waits for all arithmetic before it.
     Column<size, T> results[std::size_t{2 * N}];
     for (int k = 0; k < 2 * N; ++k)
@@ -85,6 +90,7 @@ class Unscented : public Linear {
     // Each pair of points, x ± δ, gives a slope from its odd part and a curvature from its even part.
     Column<M, T> slopes[std::size_t{N}];
     auto shift = Column<M, T>::zero();
+    auto explained = Column<M, T>::zero();
     Symmetric<M, T> omega{};
     for (int j = 0; j < N; ++j) {
       const Column<size, T>& ahead = results[2 * j];
@@ -92,34 +98,37 @@ class Unscented : public Linear {
       const Column<M, T> plus = deviation(model, x, deltas[j], T{1}, ahead, centre);
       const Column<M, T> minus = deviation(model, x, deltas[j], T{-1}, behind, centre);
       // A curvature as small as the rounding of the model's results is taken for none: a small α would magnify it.
-      // Where the step was lengthened, the curvature is scaled back.
-      const T stretch = deltas[j][j] * deltas[j][j] * weight;
-      const T scale = deltas[j][j] < 17 * epsilon<T> * magnitude(x[Model::Input::place(j)]) && stretch > 0
-                          ? factors.pivot(j) / stretch
-                          : 1;
       const auto curvature = Column<M, T>::generate([&](int i) KALMAN_LAMBDA {
         const T even = (plus[i] + minus[i]) / 2;
         return magnitude(even) <=
                        epsilon<T> * (magnitude(ahead[Output::place(i)]) + magnitude(behind[Output::place(i)]))
                    ? 0
-                   : even * scale;
+                   : even * scales[j];
       });
       slopes[j] = (plus - minus) / T{2};
+      explained += product(slopes[j] * (weight * scales[j]), slopes[j]);
       checks.require(Model::Input::is_short(deltas[j]), Status::invalid_sigma_points);
       shift = shift + curvature * weight;
       omega.subtract_outer(curvature * -weight, curvature);
     }
     omega.subtract_outer(shift * -centre_, shift);
 
-    // A δⱼ = slopeⱼ for every j, and the δ form a lower triangle.
+    // A δⱼ = slopeⱼ for every j, and in the order of the pivots the δ form a lower triangle.
+    Regression<size, M, N, T> line{Output::plus(centre, shift), {}, omega, explained};
     loop<N, 8>(0, N, [&](int step) KALMAN_LAMBDA {
       const int j = N - 1 - step;
-      loop<N, 8>(j + 1, N, [&](int i) KALMAN_LAMBDA { slopes[j] = slopes[j] - slopes[i] * deltas[j][i]; });
-      slopes[j] = slopes[j] * (deltas[j][j] > 0 ? 1 / deltas[j][j] : 0);
+      const auto entry = [&](int k) KALMAN_LAMBDA { return deltas[j][directions.pivots[k]]; };
+      loop<N, 8>(j + 1, N, [&](int k) KALMAN_LAMBDA { slopes[j] = slopes[j] - slopes[k] * entry(k); });
+      slopes[j] = slopes[j] * reciprocal_or_zero(entry(j));
+      loop<M>(0, M, [&](int i) KALMAN_LAMBDA { line.A.coeffRef(i, directions.pivots[j]) = slopes[j][i]; });
     });
-    return Regression<size, M, N, T>{Output::plus(centre, shift),
-                                     tabulate<M, N, T>([&](int i, int j) KALMAN_LAMBDA { return slopes[j][i]; }),
-                                     omega};
+    if constexpr (Output::extra > 0) {
+      // The deviations were taken in the frames of the centre, and belong in those of the mean.
+      const auto W = Output::turn(shift);
+      line.A = W.values.lazyProduct(line.A).eval();
+      line.omega = congruence(W, omega);
+    }
+    return line;
   }
 
   template <class Policy, Role As, int Size, class X>
@@ -144,22 +153,37 @@ class Unscented : public Linear {
     }
     if (may_be_indefinite() && is_finite(total.diagonal()))
       checks.require(is_semidefinite(total), Status::invalid_sigma_points);
-    return linearization<Model>(line.mean, dense(line.A), dense(to_matrix(total)), checks);
+    bool at_risk = false;
+    for (int i = 0; i < decltype(noise)::rows; ++i) {
+      const T variance = line.explained[i] + total(i, i);
+      const T least = resolution * line.mean[Model::Output::place(i)];
+      at_risk |= variance > 0 && root(variance) < magnitude(least);
+    }
+    const auto linearized = linearization(model, line.mean, dense(line.A), dense(to_matrix(total)), checks);
+    return SampledLinearization<std::remove_const_t<decltype(linearized)>>{linearized, at_risk};
   }
 
   /// Whether the centre's weight is so negative that Ω need not be a covariance.
   [[nodiscard]] bool may_be_indefinite() const { return N * centre_ < -spread_ * spread_; }
 
  private:
-  /// Column j of the Cholesky factor times the spread, rounded so that x + δ is exact. A step that would be lost in
-  /// the rounding of x is lengthened, since its slope would otherwise be 0 and its variance would vanish.
+  /// A result's standard deviation should be at least this share of it. A short step couples the states by about a
+  /// thousandth of their spread, and that must not vanish in the result's last digit.
+  static constexpr T resolution = 1000 * epsilon<T>;
+
+  /// A step shorter than this would be lost in the rounding of x, or of the other steps. Its slope would be 0, and its
+  /// variance would vanish.
+  [[nodiscard]] KALMAN_INLINE T least_step(T x, T variance) const {
+    constexpr T last_digits = 16 * epsilon<T>;
+    return variance > 0 ? std::max(last_digits * magnitude(x), half_precision<T> * spread_ * root(variance)) : 0;
+  }
+
+  /// δ, rounded so that x + δ is exact.
   template <class Space, int Stored>
-  KALMAN_INLINE Column<N, T> offset(const Column<Stored, T>& x, const Ldl<N, T>& factors, int j) const {
-    const T length = spread_ * root(factors.pivot(j));
+  KALMAN_INLINE static Column<N, T> exact_step(const Column<Stored, T>& x, const Column<N, T>& delta) {
     return Column<N, T>::generate([&](int i) KALMAN_LAMBDA {
-      if (i < j || !(length > 0)) return T{0};
-      const T at = magnitude(x[Space::place(i)]);
-      return (at + (i == j ? std::max(length, 16 * epsilon<T> * at) : length * factors.lower(i, j))) - at;
+      const T at = has(Space::attitudes(), i) ? T{0} : magnitude(x[Space::place(i)]);
+      return (at + delta[i]) - at;
     });
   }
 

@@ -107,6 +107,7 @@ struct Model {
   /// On a state with a quaternion, not even a linear sensor is linear in the error.
   static constexpr bool linear = !has_function && From::extra == 0;
   static constexpr bool is_trusted = false;
+  static constexpr bool masked = std::same_as<Given, Masked> && !named::noise_jacobian<Policy>;
 
   Held policy;
   Given inputs{};
@@ -137,11 +138,40 @@ struct Model {
   }
   KALMAN_INLINE auto u() const { return to_column<Scalar>(inputs.u); }
 
-  /// Q or R.
+  /// Q or R. A component that is not present has the variance 1, whatever the policy says of it.
   KALMAN_INLINE auto noise() const {
     using Value = decltype(call_noise());
-    return with_pattern<noise_pattern_of<Policy, rows_of<Value>, rows_of<Value>>(), Scalar>(
-        [&]() KALMAN_LAMBDA -> Value { return call_noise(); });
+    constexpr int M = rows_of<Value>;
+    constexpr auto known = noise_pattern_of<Policy, M, M>();
+    if constexpr (masked) {
+      Patterned<M, M, known, Matrix<M, M, Scalar>> R{evaluated<Scalar>(call_noise())};
+      for (Bits rest = ~present & first_bits(M); rest != 0; rest &= rest - 1) {
+        const int i = std::countr_zero(rest);
+        for (int j = 0; j < M; ++j)
+          R.values(i, j) = R.values(j, i) = Scalar(R.is_one(i, j) || (i == j && !R.is_zero(i, i)));
+      }
+      return R;
+    } else {
+      return with_pattern<known, Scalar>([&]() KALMAN_LAMBDA -> Value { return call_noise(); });
+    }
+  }
+
+  /// Where a linear sensor's reading has four components in a row that are the numbers of one of the state's
+  /// quaternions.
+  [[nodiscard]] Bits quaternions_read() const {
+    Bits starts = 0;
+    if constexpr (!has_function && From::extra > 0) {
+      const auto H = evaluated<Scalar>(policy.observation());
+      for (int first = 0; first + 4 <= H.rows(); ++first) {
+        Bits read = 0;
+        for (int i = first; i < first + 4 && has(present, i); ++i) {
+          for (int j = 0; j < H.cols(); ++j) read |= H(i, j) == 0 ? 0 : H(i, j) == 1 ? bit(j) : first_bits(64);
+        }
+        const Bits lowest = read & -read;
+        if ((lowest & From::quaternions) != 0 && read == 15 * lowest && has(present, first + 3)) starts |= bit(first);
+      }
+    }
+    return starts;
   }
 
   /// f(x, u, 0) or h(x, 0), on plain or dual numbers.
@@ -261,10 +291,30 @@ KALMAN_INLINE auto adapt_process(const Process& process, const Inputs<Dt, Contro
 }
 
 /// The model of a sensor that reads this kind of estimate.
-template <class Belief, class Sensor>
+template <class Belief, bool HasMask = false, class Sensor>
 KALMAN_INLINE auto adapt_sensor(const Sensor& sensor, Bits present = first_bits(64)) {
   return Model<Role::sensor, const Sensor&, typename Belief::Scalar, typename Belief::Space,
-               ReadingSpace<Sensor, Belief>>{sensor, {}, present};
+               ReadingSpace<Sensor, Belief>, std::conditional_t<HasMask, Masked, NoInputs>>{sensor, {}, present};
+}
+
+/// The full check of a model's Q or R.
+template <class Model>
+KALMAN_COLD Status check_noise(Model model) {
+  const auto noise = to_matrix(model.noise());
+  return check_covariance<rows_of<decltype(noise)>>(noise, Model::faults);
+}
+
+/// What is left of a sensor's `fault` once a mask has taken out components whose noise is not finite.
+template <class Model>
+KALMAN_INLINE Status unless_masked(Status fault, [[maybe_unused]] const Model& model) {
+  if constexpr (Model::masked) {
+    if (rarely(fault == Status::non_finite_sensor)) {
+      Model whole = model;
+      whole.present = first_bits(64);
+      if (check_noise(whole) == fault) return check_noise(model);
+    }
+  }
+  return fault;
 }
 
 }  // namespace detail

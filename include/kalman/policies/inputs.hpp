@@ -21,6 +21,9 @@ struct Inputs {
 
 using NoInputs = Inputs<Absent, Absent>;
 
+/// Stands for the inputs of a sensor whose reading has a mask.
+struct Masked : NoInputs {};
+
 template <class Process, class X, class U>
 consteval bool fits_control() {
   if constexpr (named::propagate<Process>) {
@@ -71,6 +74,13 @@ KALMAN_INLINE auto inputs_from(const Inputs<Dt, Control>& inputs, const First& f
   } else {
     return inputs;
   }
+}
+
+/// Whether `dt` is 0. Such a step shows nothing of how Q grows.
+template <class Dt, class Control>
+KALMAN_INLINE bool takes_no_time([[maybe_unused]] const Inputs<Dt, Control>& inputs) {
+  if constexpr (!std::same_as<Dt, Absent>) return inputs.dt <= 0;
+  return false;
 }
 
 /// The faults of `dt` and u. They are looked for before any model sees them.

@@ -37,11 +37,34 @@ consteval bool indices_fit(int size) {
   return fit;
 }
 
+/// Whether a policy has a list of indices under a name that the library would pass over. Other members of such a name,
+/// like the `angle` at which a sensor is mounted, are the policy's own business.
+#define KALMAN_MISSPELLED(member)                                                           \
+  (                                                                                         \
+      requires { requires is_index_array<std::remove_cv_t<decltype(Policy::member)>>; } ||  \
+      requires {                                                                            \
+        requires std::is_integral_v<std::remove_all_extents_t<decltype(Policy::member)>> && \
+                     std::rank_v<decltype(Policy::member)> == 1;                            \
+      })
+
+template <class Policy>
+concept MisspellsAngles =
+    !named::angles<Policy> && (KALMAN_MISSPELLED(angle) || KALMAN_MISSPELLED(Angle) || KALMAN_MISSPELLED(Angles));
+template <class Policy>
+concept MisspellsQuaternions =
+    !named::quaternions<Policy> &&
+    (KALMAN_MISSPELLED(quaternion) || KALMAN_MISSPELLED(Quaternion) || KALMAN_MISSPELLED(Quaternions));
+#undef KALMAN_MISSPELLED
+
 /// The members that processes and sensors share. `Size` is that of the policy's result.
 template <class Policy, int Size, class Noise, class Scalar>
 consteval bool check_shared_members() {
   KALMAN_REQUIRE((std::same_as<ScalarOf<Noise>, Scalar>),
                  "mixed scalar types: the process, the sensor and the estimate must all be float or all be double")
+  KALMAN_REQUIRE(!MisspellsAngles<Policy>,
+                 "the list of angles is spelled angles: static constexpr std::array angles{2};")
+  KALMAN_REQUIRE(!MisspellsQuaternions<Policy>,
+                 "the list of quaternions is spelled quaternions: static constexpr std::array quaternions{6};")
   KALMAN_REQUIRE(!named::angles<Policy> || HasAngles<Policy>,
                  "declare angles as a public list of indices: static constexpr std::array angles{2};")
   KALMAN_REQUIRE(!named::quaternions<Policy> || HasQuaternions<Policy>,

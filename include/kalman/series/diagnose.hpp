@@ -106,7 +106,7 @@ SeriesResult<Diagnostics> diagnose(const Filter& filter, const Series auto& read
     result.normal &=
         judge(tests.normality, "Jarque-Bera", "normal", "not normal: look for outliers, or for noise that changes");
   }
-  return result;
+  return {std::move(result), detail::risk_of(log.filter)};
 }
 
 }  // namespace kalman::inline KALMAN_ABI

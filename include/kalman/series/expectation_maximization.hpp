@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kalman/filters/kalman_filter.hpp>
+#include <kalman/fusion/conditioned.hpp>
 #include <kalman/series/forecast.hpp>
 #include <kalman/series/smooth.hpp>
 
@@ -59,11 +60,12 @@ inline constexpr bool may_lack_control<WithNoise<Policy, Size, T>> = true;
 template <int M, class T>
 Matrix<M, M, T> completed(const Matrix<M, M, T>& moments, Bits present, const Matrix<M, M, T>& R) {
   if (present == first_bits(M)) return moments;
-  Checks<T> checks;
-  const auto seen = dense(tabulate<M, M, T>([&](int i, int j) { return T(i == j && has(present, i)); }));
-  CovarianceForm<M, T> rest{lower_triangle<M, T>(R)};
-  const auto K = dense(condition(rest, seen, dense(Matrix<M, M, T>::Zero().eval()), checks).matrix());
-  return to_matrix(congruence(K, lower_triangle<M, T>(moments)) + dense(to_matrix(rest.covariance())));
+  Conditioned<M, M, T> given{PivotedRoot<M, T>{lower_triangle<M, T>(R)}};
+  for (int i = 0; i < M; ++i) {
+    if (has(present, i)) given.take(i, unit_column<M, T>(i), 0);
+  }
+  return to_matrix(congruence(dense(given.gain), lower_triangle<M, T>(moments)) +
+                   dense(to_matrix(given.rest.covariance())));
 }
 
 /// Where a variance is far too small, an iteration gains next to nothing, and that looks like convergence. So this
@@ -131,23 +133,18 @@ expectation_maximization(const Filter& filter, const Rows& readings,
     if (result.converged && (raise_stalled_variance(result.Q, total, limits.tolerance, score) ||
                              raise_stalled_variance(result.R, total, limits.tolerance, score)))
       continue;
-    if (result.converged || result.iterations >= limits.iterations) return result;
+    if (result.converged || result.iterations >= limits.iterations) return {result, risk_of(recorder.filter())};
 
     // Q and R become the mean of the expected w wᵀ and v vᵀ.
     Matrix<N, N, T> Q = Matrix<N, N, T>::Zero();
-    std::vector<typename decltype(recorder)::Smoothed> smoothed;
-    const auto first =
-        walk_back(recorder, recorder.steps(), [&](std::size_t, const auto& step, const auto& after, const auto& back) {
-          smoothed.push_back(after);
-          const auto A = dense(step.A);
-          const auto w = to_vector(Belief::Space::minus(moments_of(after).x, step.predicted) -
-                                   A * Belief::Space::minus(moments_of(back.smoothed).x, moments_of(step.filtered).x));
-          const auto kept = dense((Matrix<N, N, T>::Identity() - step.A.lazyProduct(back.gain)).eval());
-          Q += w.lazyProduct(w.transpose()) + to_matrix(congruence(kept, moments_of(after).form.covariance())) +
-               to_matrix(congruence(A, back.rest));
-        });
-    if (!first) return first.status();
-    if (recorder.steps() < run->rows) smoothed.push_back(first);
+    std::vector smoothed{for_smoothing(recorder.filter().estimate())};
+    BackwardPass pass{recorder};
+    for (std::size_t k = 0; k < recorder.steps(); ++k) {
+      if (const Status status = pass.step_back(); status != Status::ok) return status;
+      Q += to_matrix(pass.noise_moments());
+      if (smoothed.size() < run->rows) smoothed.push_back(pass.smoothed());
+      if (!smoothed.back()) return smoothed.back().status();
+    }
 
     Matrix<M, M, T> R = Matrix<M, M, T>::Zero();
     for (auto estimate = smoothed.rbegin(); const auto& row : readings) {

@@ -83,7 +83,10 @@ SeriesResult<Fit<detail::rows_of<Guess>, detail::ScalarOf<Guess>>> fit(const Mak
         converged ? static_cast<Scalar>(search.standard_error(i)) : std::numeric_limits<Scalar>::quiet_NaN();
     result.on_bound[static_cast<std::size_t>(i)] = search.on_bound(i);
   }
-  return result;
+  auto best = make(result.parameters);
+  static_cast<void>(run(
+      best, readings, [](const auto& /*step*/) {}, options...));
+  return {result, risk_of(best)};
 }
 
 }  // namespace kalman::inline KALMAN_ABI

@@ -1,15 +1,14 @@
 #pragma once
 
-#include <kalman/core/ring.hpp>
-#include <kalman/series/history.hpp>
+#include <kalman/series/backward_pass.hpp>
 
 namespace kalman::inline KALMAN_ABI {
 
 /// Stands in for a filter, and also gives the better estimate of `Lag` predicts ago. It uses no heap.
 template <std::size_t Lag, AnyFilter Filter>
-class FixedLagSmoother : public detail::History<Filter, detail::Ring<detail::TransitionOf<Filter>, Lag>> {
+class FixedLagSmoother : public detail::History<Filter, detail::RecentLegs<typename Filter::EstimateType, Lag>> {
   static_assert(Lag >= 1, "kalman: a fixed-lag smoother needs a lag of at least 1");
-  using Base = detail::History<Filter, detail::Ring<detail::TransitionOf<Filter>, Lag>>;
+  using Base = detail::History<Filter, detail::RecentLegs<typename Filter::EstimateType, Lag>>;
 
  public:
   using Base::Base;
@@ -18,7 +17,11 @@ class FixedLagSmoother : public detail::History<Filter, detail::Ring<detail::Tra
   Result<typename Base::Smoothed> smoothed(std::size_t lag = Lag) const {
     if (lag > Lag) return Status::invalid_index;
     if (lag > this->steps()) return Status::no_data;
-    const auto estimate = walk_back(*this, lag, [](const auto&...) {});
+    detail::BackwardPass pass{*this};
+    for (std::size_t k = 0; k < lag; ++k) {
+      if (const Status status = pass.step_back(); status != Status::ok) return status;
+    }
+    const auto estimate = lag == 0 ? detail::for_smoothing(this->filter().estimate()) : pass.smoothed();
     if (!estimate) return estimate.status();
     return estimate;
   }

@@ -21,12 +21,12 @@ auto mean_of(const Model& model, const Column<Stored, T>& x) {
 
 /// A draw from the normal distribution with mean 0 and the covariance L D Lᵀ.
 template <int N, class T>
-Column<N, T> draw(const Ldl<N, T>& factors, auto& engine) {
+Column<N, T> draw(const Symmetric<N, T>& LD, auto& engine) {
   std::normal_distribution<T> normal;
   Column<N, T> result{};
   for (int j = 0; j < N; ++j) {
-    const T value = root(factors.pivot(j)) * normal(engine);
-    for (int i = j; i < N; ++i) result[i] += i == j ? value : factors.lower(i, j) * value;
+    const T value = root(LD(j, j)) * normal(engine);
+    for (int i = j; i < N; ++i) result[i] += i == j ? value : LD(i, j) * value;
   }
   return result;
 }
@@ -42,11 +42,11 @@ struct Forecast {
 
 /// The next `steps` steps without readings. After that number come `dt`, then u, as the process needs them.
 template <AnyFilter Filter, class... Arguments>
-SeriesResult<std::vector<Forecast<Filter>>> forecast(Filter filter, int steps, const Arguments&... arguments) {
+SeriesResult<std::vector<Forecast<Filter>>> forecast(Filter filter, std::int64_t steps, const Arguments&... arguments) {
   static_assert(detail::check_single_model<Filter>());
   using T = typename Filter::Scalar;
   constexpr int M = detail::own_reading_size<Filter>;
-  if (steps < 0) return Status::invalid_index;
+  if (steps < 0 || steps > max_count) return Status::invalid_index;
   std::vector<Forecast<Filter>> future;
   for (int k = 0; k < steps; ++k) {
     if (const Outcome step = filter.predict(arguments...); !step) return {step.status(), future.size()};
@@ -56,7 +56,7 @@ SeriesResult<std::vector<Forecast<Filter>>> forecast(Filter filter, int steps, c
         detail::to_column<T>(expected.mean()), {detail::lower_triangle<M, T>(expected.covariance())}, Status::ok};
     future.push_back({detail::for_smoothing(filter.estimate()), Estimate<M, T>{reading}});
   }
-  return future;
+  return {std::move(future), detail::risk_of(filter)};
 }
 
 template <AnyFilter Filter>
@@ -69,20 +69,19 @@ struct Simulation {
 /// each. After the seed come `dt`, then u, as the process needs them. With one C++ library, a seed always gives one
 /// result.
 template <AnyFilter Filter, class... Arguments>
-SeriesResult<Simulation<Filter>> simulate(const Filter& filter, int steps, std::uint64_t seed,
+SeriesResult<Simulation<Filter>> simulate(const Filter& filter, std::int64_t steps, std::uint64_t seed,
                                           const Arguments&... arguments) {
   using namespace detail;
   static_assert(check_single_model<Filter>());
   using T = typename Filter::Scalar;
   using Belief = PlainOf<typename Filter::EstimateType>;
-  constexpr int N = Belief::size;
   static_assert(check_predict_arguments<std::remove_cvref_t<decltype(filter.process())>, typename Belief::StateVector,
                                         Arguments...>());
   const auto inputs = inputs_from<T>(NoInputs{}, arguments...);
   Belief truth{filter.estimate()};
   Checks<T> checks;
   for (const Status status : {validity_of(filter), truth.status(), check_inputs(inputs)}) checks.require(status);
-  checks.require(steps >= 0, Status::invalid_index);
+  checks.require(steps >= 0 && steps <= max_count, Status::invalid_index);
   if (!checks.passed()) return checks.status();
 
   std::mt19937_64 engine{seed};
@@ -90,12 +89,12 @@ SeriesResult<Simulation<Filter>> simulate(const Filter& filter, int steps, std::
     const auto noise = model.noise_at(x, checks);
     check_entries(noise, Model::faults, checks);
     const auto factors = check_definiteness(lower_triangle<decltype(noise)::rows, T>(noise), Model::faults, checks);
-    const auto result = Model::Output::plus(mean_of(model, x), draw(factors, engine));
+    const auto result = Model::Output::plus(mean_of(model, x), draw(factors.packed(), engine));
     checks.require(is_finite(result), Model::faults.non_finite);
     return result;
   };
   auto& x = moments_of(truth).x;
-  x = Belief::Space::plus(x, draw(Ldl<N, T>{moments_of(truth).form.covariance()}, engine));
+  x = Belief::Space::plus(x, draw(factors_of(moments_of(filter.estimate()).form), engine));
   Simulation<Filter> simulation;
   for (int k = 0; k < steps; ++k) {
     x = disturbed(adapt_process<typename Belief::Space>(filter.process(), inputs), x);

@@ -1,14 +1,11 @@
 #pragma once
 
-/// What a smoother keeps of each step, and the step back through it.
+/// The forward half of the two-filter smoother: a filter that notes its steps.
 
-#include <kalman/estimates/diffuse_estimate.hpp>
+#include <kalman/series/legs.hpp>
 #include <kalman/series/rows.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
-
-template <class Belief>
-concept MayBeUndetermined = requires(const typename Belief::Form& form) { form.unknown(); };
 
 /// The type of smoothed and forecast estimates: the plain one, unless a state may be undetermined.
 template <class Belief>
@@ -18,91 +15,61 @@ using SmoothedOf =
 
 template <class Belief>
 SmoothedOf<Belief> for_smoothing(const Belief& estimate) {
-  const auto& moments = moments_of(estimate);
-  Moments<typename SmoothedOf<Belief>::Form, Belief::stored> result{moments.x, {}, moments.status};
-  if constexpr (std::same_as<decltype(result.form), typename Belief::Form>) {
-    result.form = moments.form;
+  if constexpr (MayBeUndetermined<Belief>) {
+    return SmoothedOf<Belief>{factored_moments(estimate)};
   } else {
-    Checks<typename Belief::Scalar> always_ok;
-    result.form = decltype(result.form)::from_covariance(moments.form.covariance(), always_ok);
-    if constexpr (MayBeUndetermined<Belief>) result.form.B = moments.form.unknown();
+    return SmoothedOf<Belief>{estimate};
   }
-  return SmoothedOf<Belief>{result};
 }
 
-/// One predict, as the filter's method made it linear.
-template <class Smoothed>
-struct Transition {
-  using T = typename Smoothed::Scalar;
-  static constexpr int N = Smoothed::size;
+template <class Filter, class Legs>
+class BackwardPass;
 
-  Smoothed filtered;  ///< before it
-  Column<Smoothed::stored, T> predicted;
-  Matrix<N, N, T> A;
-  Symmetric<N, T> Q;
-
-  struct Back {
-    Smoothed smoothed;
-    Matrix<N, N, T> gain;
-    Symmetric<N, T> rest;  ///< the covariance that would be left if the next state were known exactly
-  };
-
-  /// The Rauch–Tung–Striebel step. The next state is a reading of this one, through A and with the noise Q, so the
-  /// correct step gives the smoother's gain C. No inverse of P⁻ is needed, and so it may be singular.
-  [[nodiscard]] Back back_from(const Smoothed& next) const {
-    const auto& later = moments_of(next);
-    Checks<T> checks;
-    checks.require(later.status);
-    auto form = moments_of(filtered).form;
-    const auto C = dense(condition(form, dense(A), dense(to_matrix(Q)), checks).matrix());
-    const Symmetric<N, T> rest = form.covariance();
-
-    // x = x_filtered + C (x_next − x⁻), and P = P_rest + C P_next Cᵀ
-    const auto x = Smoothed::Space::plus(moments_of(filtered).x, C * Smoothed::Space::minus(later.x, predicted));
-    Symmetric<N, T> P = congruence(C, later.form.covariance()) + dense(to_matrix(rest));
-    if (minimum(P.diagonal()) < 0) clear_residue(P, Column<N, T>{});
-    checks.require(is_finite(x) && is_finite(P.diagonal()), Status::non_finite_process);
-    if constexpr (MayBeUndetermined<Smoothed>) {
-      form.finite = Smoothed::Form::from_covariance(P, checks).finite;
-      form.B.add_image(C, later.form.B);
-    } else {
-      form.P = P;
-    }
-    return {Smoothed{Moments<typename Smoothed::Form, Smoothed::stored>{x, form, checks.status()}}, C.values, rest};
-  }
-};
-
-/// A filter that notes each of its predicts in a `Store`.
-template <class Filter, class Store>
+/// A filter that keeps each predict, and the readings after it, in a store of `Legs`. It asks the filter's method for
+/// the same linear models that the steps used.
+template <class Filter, class Legs>
 class History {
   static_assert(check_single_model<Filter>());
+  using Belief = typename Filter::EstimateType;
+  using Space = typename Belief::Space;
+  using T = typename Filter::Scalar;
+  static constexpr int N = Belief::size;
 
  public:
-  using Smoothed = SmoothedOf<typename Filter::EstimateType>;
+  using Smoothed = SmoothedOf<Belief>;
 
   explicit History(const Filter& filter) : filter_(filter) {}
 
   /// As the filter's. A predict that fails is not noted.
   template <class... Arguments>
   Outcome predict(const Arguments&... arguments) {
-    const auto before = filter_.estimate();
+    const Belief before = filter_.estimate();
     const Outcome step = filter_.predict(arguments...);
     if (!step) return step;
-    using T = typename Filter::Scalar;
-    constexpr int N = Smoothed::size;
-    const auto process =
-        adapt_process<typename Smoothed::Space>(filter_.process(), inputs_from<T>(NoInputs{}, arguments...));
+    if (latest_.rows().size() > N) compress_latest();
+    for (const auto& reading : latest_.rows()) legs_.add(reading);
+    latest_.clear();
+
+    const auto process = adapt_process<Space>(filter_.process(), inputs_from<T>(NoInputs{}, arguments...));
     const auto model =
         method_of(filter_).linearize(process, moments_of(before).form, moments_of(before).x, Checks<T>{});
-    store_.push_back({for_smoothing(before), moments_of(filter_.estimate()).x, to_matrix(model.jacobian),
-                      lower_triangle<N, T>(model.noise)});
+    legs_.add(factored_moments(before), to_matrix(model.jacobian), lower_triangle<N, T>(model.noise));
     return step;
   }
 
   /// As the filter's, with any sensor.
-  template <class First = Vector<own_reading_size<Filter>, typename Filter::Scalar>, class... Rest>
+  template <class First = Vector<own_reading_size<Filter>, T>, class... Rest>
   auto correct(const First& first, const Rest&... rest) {
-    return filter_.correct(first, rest...);
+    const Belief before = filter_.estimate();
+    const auto step = filter_.correct(first, rest...);
+    if (step && step.components() > 0 && steps() > 0) {
+      if constexpr (MatrixLike<First>) {
+        note_reading(before, filter_.sensor(), first, rest...);
+      } else {
+        note_reading(before, first, rest...);
+      }
+    }
+    return step;
   }
 
   Outcome set_process(const auto& process) { return filter_.set_process(process); }
@@ -111,28 +78,69 @@ class History {
   /// For its state, covariance and health.
   [[nodiscard]] const Filter& filter() const { return filter_; }
 
+  /// How many predicts it holds.
+  [[nodiscard]] std::size_t steps() const { return legs_.size(); }
+
   friend Status validity_of(const History& history) { return validity_of(history.filter_); }
 
-  /// Walks back through the last `steps` predicts, and shows `visit` each with the estimate after it and its result.
-  friend Smoothed walk_back(const History& history, std::size_t steps, const auto& visit) {
-    Smoothed estimate = for_smoothing(history.filter_.estimate());
-    for (std::size_t k = history.store_.size(); k-- > history.store_.size() - steps && estimate;) {
-      const auto back = history.store_[k].back_from(estimate);
-      visit(k, history.store_[k], estimate, back);
-      estimate = back.smoothed;
-    }
-    return estimate;
+ private:
+  friend BackwardPass<Filter, Legs>;
+
+  void compress_latest() {
+    const std::size_t k = steps() - 1;
+    latest_.compress(scale_after(legs_.start(k).form, legs_.transition(k), legs_.noise(k)));
   }
 
-  /// How many predicts it holds.
-  [[nodiscard]] std::size_t steps() const { return store_.size(); }
+  /// Keeps a reading as independent readings of the error of x⁻, the last predict's result.
+  template <class Sensor, class... Options>
+  KALMAN_INLINE void note_reading(const Belief& before, const Sensor& sensor, const auto& z,
+                                  const Options&... options) {
+    constexpr int M = size_of_reading<Sensor, Belief>;
+    const auto& prior = moments_of(before);
+    const auto reading = reading_from(to_column<T>(z), options...);
+    const auto adapted = adapt_sensor<Belief, Given<Mask<M>, Options...>>(sensor, reading.present);
+    const auto model =
+        method_for(method_of(filter_), reading, options...).linearize(adapted, prior.form, prior.x, Checks<T>{});
+    Checks<T> passed_before;
+    const IndependentComponents<M, N, T, column_width<N, T>> components{model.jacobian, model.noise, reading.present,
+                                                                        passed_before};
+    const Column<M, T> y =
+        Gain<1, M, T>{{}, components.LD, {}}.independent(only(reading.present, model.innovation(reading.z)));
 
- protected:
+    Leg<Belief>& leg = legs_.last();
+    for (int i = 0; i < M; ++i) {
+      if (!has(reading.present, i)) continue;
+      if (latest_.is_full()) compress_latest();
+      const Column<N, T> h = in_predicted_frame(repacked<1>(components.h[i]));
+      latest_.add({repacked<column_width<N, T>>(h), y[i] + dot(h, leg.shift), components.LD(i, i)});
+    }
+
+    const auto& posterior = moments_of(filter_.estimate());
+    if constexpr (Space::angles == 0 && Space::extra == 0) {
+      leg.shift += Space::minus(posterior.x, prior.x);
+    } else {
+      // The two states cannot show a move by more than π.
+      const Column<N, T> delta = correction_of(model, innovate(prior.form, model, reading.z, reading.present));
+      leg.shift += in_predicted_frame(delta);
+      if constexpr (Space::extra > 0) leg.turn = Space::minus(posterior.x, Space::plus(prior.x, leg.turn * T{-1}));
+    }
+    if constexpr (MayBeUndetermined<Belief>)
+      leg.resolved =
+          static_cast<std::uint8_t>(leg.resolved + prior.form.unknown().count() - posterior.form.unknown().count());
+  }
+
+  /// Takes a row or a move from the frames of the attitudes now, to those that they had after the last predict.
+  [[nodiscard]] Column<N, T> in_predicted_frame(const Column<N, T>& v) {
+    if constexpr (Space::extra > 0) {
+      return Space::turn(legs_.last().turn * T{-1}) * v;
+    } else {
+      return v;
+    }
+  }
+
   Filter filter_;
-  Store store_;
+  Legs legs_;
+  StateReadings<N, T> latest_;  ///< since the last predict
 };
-
-template <class Filter>
-using TransitionOf = Transition<SmoothedOf<typename Filter::EstimateType>>;
 
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -15,13 +15,19 @@ namespace kalman::inline KALMAN_ABI {
 /// `correct` it is the prior of the first reading.
 enum class Start : std::uint8_t { predict, correct };
 
+namespace detail {
+enum class PrecisionAtRisk : bool {};
+}  // namespace detail
+
 /// A `Result` that also says at which reading it failed.
 template <class T>
 class [[nodiscard]] SeriesResult : public Result<T> {
  public:
   using Result<T>::Result;
+  SeriesResult(T value, detail::PrecisionAtRisk at_risk)
+      : Result<T>(std::move(value)), precision_at_risk_(static_cast<bool>(at_risk)) {}
   SeriesResult(Status failure, std::size_t index) : Result<T>(failure), index_(index) {
-    text_.append("reading ").append(std::to_string(index)).append(": ").append(kalman::message(failure));
+    text_.append("reading ").append(std::to_string(index)).append(": ").append(Result<T>::message());
   }
 
   /// Passes on the failure of another result.
@@ -35,7 +41,11 @@ class [[nodiscard]] SeriesResult : public Result<T> {
   /// Valid while this object lives.
   [[nodiscard]] const char* message() const { return index_ ? text_.c_str() : Result<T>::message(); }
 
+  /// Whether rounding may have spoiled the value. The cure is a `UdEstimate`, or `double`.
+  [[nodiscard]] bool precision_at_risk() const { return precision_at_risk_; }
+
  private:
+  bool precision_at_risk_ = false;
   std::optional<std::size_t> index_;
   std::string text_;
 };
@@ -111,6 +121,8 @@ Outcome predict_to(auto& target, const Row& row, const auto&... options) {
   }
 }
 
+PrecisionAtRisk risk_of(const auto& filter) { return PrecisionAtRisk{filter.health().precision_at_risk()}; }
+
 struct Totals {
   std::size_t rows = 0;
   std::size_t components = 0;  ///< that were present
@@ -156,7 +168,7 @@ SeriesResult<Filter> run_filter(Filter filter, const Series auto& readings,
   const auto run = detail::run(
       filter, readings, [](const auto& /*step*/) {}, options...);
   if (!run) return SeriesResult<Filter>::failed(run);
-  return filter;
+  return {filter, detail::risk_of(filter)};
 }
 
 /// The log density of all the readings under the filter's model, which is 0 if there are none. It allocates nothing.
@@ -167,7 +179,7 @@ SeriesResult<double> log_likelihood(Filter filter, const Series auto& readings,
   const auto run = detail::run(
       filter, readings, [&](const auto& step) { total += static_cast<double>(step.log_likelihood()); }, options...);
   if (!run) return SeriesResult<double>::failed(run);
-  return total;
+  return {total, detail::risk_of(filter)};
 }
 
 }  // namespace kalman::inline KALMAN_ABI

@@ -1,17 +1,16 @@
 #pragma once
 
 #include <algorithm>
-#include <deque>
-#include <kalman/series/history.hpp>
+#include <kalman/series/backward_pass.hpp>
 #include <vector>
 
 namespace kalman::inline KALMAN_ABI {
 
 /// Stands in for a filter in your own loop of `predict` and `correct`, and keeps what `smooth` needs.
 template <AnyFilter Filter>
-class Recorder : public detail::History<Filter, std::deque<detail::TransitionOf<Filter>>> {
+class Recorder : public detail::History<Filter, detail::AllLegs<typename Filter::EstimateType>> {
  public:
-  using detail::History<Filter, std::deque<detail::TransitionOf<Filter>>>::History;
+  using detail::History<Filter, detail::AllLegs<typename Filter::EstimateType>>::History;
 };
 
 template <AnyFilter Filter>
@@ -23,15 +22,18 @@ namespace detail {
 template <class Filter>
 SeriesResult<std::vector<typename Recorder<Filter>::Smoothed>> smooth_recorded(const Recorder<Filter>& recorder,
                                                                                bool with_start) {
-  std::vector<typename Recorder<Filter>::Smoothed> estimates;
-  estimates.reserve(recorder.steps() + 1);
-  const std::size_t steps = recorder.steps() - (with_start ? 0 : 1);
-  const auto keep = [&](std::size_t, const auto&, const auto& after, const auto&) { estimates.push_back(after); };
-  const auto first = walk_back(recorder, steps, keep);
-  if (!first) return {first.status(), steps - estimates.size()};
-  estimates.push_back(first);
-  std::reverse(estimates.begin(), estimates.end());
-  return estimates;
+  const auto last = for_smoothing(recorder.filter().estimate());
+  if (!last) return last.status();
+  std::vector estimates(recorder.steps() + (with_start ? 1 : 0), last);
+  bool at_risk = recorder.filter().health().precision_at_risk();
+  BackwardPass pass{recorder};
+  for (std::size_t k = estimates.size() - 1; k-- > 0;) {
+    if (const Status status = pass.step_back(); status != Status::ok) return {status, k + 1};
+    estimates[k] = pass.smoothed();
+    if (!estimates[k]) return {estimates[k].status(), k};
+    at_risk |= estimates[k].precision_at_risk();
+  }
+  return {std::move(estimates), PrecisionAtRisk{at_risk}};
 }
 
 }  // namespace detail

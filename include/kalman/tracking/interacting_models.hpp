@@ -80,6 +80,9 @@ class InteractingModels {
     if (checks.passed()) {
       filters_ = next;
       weights_ = weights;
+      for_each(next, [&](std::size_t /*j*/, auto& filter) {
+        record_.precision_at_risk |= filter.health().precision_at_risk();
+      });
     }
     return record_.note(checks.status());
   }

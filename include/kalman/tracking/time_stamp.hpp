@@ -30,6 +30,11 @@ Result<std::int64_t> to_nanoseconds(std::chrono::duration<Count, Period> time) {
   }
 }
 
+/// The nanoseconds from one time to a later one. Unsigned, they cannot overflow.
+constexpr std::uint64_t elapsed(std::chrono::nanoseconds time, std::chrono::nanoseconds later) {
+  return static_cast<std::uint64_t>(later.count()) - static_cast<std::uint64_t>(time.count());
+}
+
 template <class Time>
 struct ClockOf {
   using Type = void;

@@ -77,6 +77,17 @@ class Timeline {
     return start_ = Status::ok;
   }
 
+  /// From now on it refuses a stamp that is more than this ahead of `time()`. Without such a limit, one stamp from a
+  /// faulty clock moves `time()` far ahead for good, and all true stamps after it count as late.
+  template <class Count, class Period>
+  Outcome set_largest_step(std::chrono::duration<Count, Period> step) {
+    const Stamp length{step};
+    if (!length) return record_.note(length.status());
+    if (length.since_epoch().count() < 0) return record_.note(Status::negative_dt);
+    largest_step_ = detail::elapsed({}, length.since_epoch());
+    return Status::ok;
+  }
+
   /// Takes in a reading of the filter's own sensor. A `Mask`, a `Gate` and `Iterated` may follow it.
   template <MatrixLike Reading = ReadingOf<Own>>
   auto correct_at(Stamp time, const Reading& z, const CorrectOption auto&... options) {
@@ -143,7 +154,7 @@ class Timeline {
 
     Outcome advance_to(std::chrono::nanoseconds later) {
       // The difference is exact. Only then is it rounded to the filter's scalar.
-      const auto elapsed = static_cast<std::uint64_t>(later.count()) - static_cast<std::uint64_t>(time.count());
+      const auto elapsed = detail::elapsed(time, later);
       if (elapsed == 0) return Status::ok;
       const Scalar dt = static_cast<Scalar>(elapsed) / static_cast<Scalar>(std::nano::den);
       Outcome step;
@@ -225,7 +236,10 @@ class Timeline {
   template <std::size_t Kind>
   KALMAN_INLINE auto take(Stamp time, const auto& apply, Again again, const auto&... values) {
     using Step = decltype(apply(now_, values...));
-    const Status status = check(time);
+    Status status = check(time);
+    if (status == Status::ok && time.since_epoch() > now_.time &&
+        detail::elapsed(now_.time, time.since_epoch()) > largest_step_)
+      status = Status::too_early;
     return status == Status::ok ? insert<Kind, Step>(time, apply, again, values...) : Step{record_.note(status)};
   }
 
@@ -271,7 +285,8 @@ class Timeline {
   Moment now_;
   detail::Record record_;
   Status start_ = Status::ok;
-  detail::Ring<Milestone, Capacity + 1> history_;  // one more, for the event under way
+  std::uint64_t largest_step_ = std::numeric_limits<std::uint64_t>::max();  ///< in nanoseconds
+  detail::Ring<Milestone, Capacity + 1> history_;                           // one more, for the event under way
 };
 
 /// A timeline that keeps `Capacity` events, and takes readings from the filter's sensor and from the `Sensors`. If the

@@ -1,0 +1,106 @@
+#pragma once
+
+/// When a step warns that rounding may have spoiled its result, and how a lone estimate remembers that.
+///
+/// Each form warns of a reading that is too precise for it. Two causes are beyond what one reading shows. Sigma points
+/// can be lost in the rounding of x. And a predict can lose a thin direction of P beside a wide one, which does harm
+/// once the wide one has been read or has decayed. That takes a vague start or an exact reading, so only the predicts
+/// soon after those are tested, and a settled filter pays nothing.
+
+#include <kalman/estimates/estimate.hpp>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+/// Whether a linearization doubts its own precision. Only the unscented method's can.
+KALMAN_INLINE bool is_in_doubt([[maybe_unused]] const auto& model) {
+  if constexpr (requires { model.precision_at_risk; }) return model.precision_at_risk;
+  return false;
+}
+
+/// A variance this far above its process noise comes from the past, and not from Q.
+inline constexpr int vagueness = 64;
+
+/// Whether P is thinner in some direction than its form can hold, among states that get too little noise to cover that.
+/// A P that is singular because Q is, as in an ARMA model, has lost nothing.
+template <class Form, int N, class T>
+KALMAN_COLD bool is_too_thin(const Form& form, const Column<N, T>& noise) {
+  Symmetric<N, T> P = form.covariance();
+  if constexpr (requires { form.factors(); }) {
+    const Symmetric<N, T> LD = form.factors();
+    for (int i = 0; i < N; ++i) {
+      const T least = Form::least_share * P(i, i);
+      if (noise[i] < least && LD(i, i) > 0 && LD(i, i) < least) return true;
+    }
+    return false;
+  } else {
+    bool uncovered = false;
+    for (int i = 0; i < N; ++i) {
+      if (noise[i] >= P(i, i) / vagueness) continue;
+      P(i, i) *= 1 - 2 * precision_margin * epsilon<T> - 2 * rounding<N, T>;
+      uncovered = true;
+    }
+    return uncovered && !is_semidefinite(P);
+  }
+}
+
+/// Tests an estimate after a predict by this process.
+template <class Estimate, class Model>
+KALMAN_COLD void watch_predict(Estimate& estimate, Model process) {
+  using Form = decltype(estimate.form);
+  using T = typename Form::Scalar;
+  Checks<T> passed_before;
+  const auto noise = to_matrix(process.noise_at(estimate.x, passed_before));
+  estimate.precision_at_risk |= is_too_thin(estimate.form, diagonal_of<Form::size, T>(noise));
+  --estimate.watched;
+}
+
+/// Follows a predict that has succeeded. A bank keeps no such notes.
+KALMAN_INLINE void note_predict([[maybe_unused]] auto& estimate, [[maybe_unused]] const auto& model) {
+  if constexpr (requires { estimate.precision_at_risk; }) {
+    if (rarely(is_in_doubt(model))) estimate.precision_at_risk = true;
+    if constexpr (requires { estimate.form.in_doubt(); }) estimate.precision_at_risk |= estimate.form.in_doubt();
+  }
+}
+
+/// Whether an innovation's standard deviation is lost in the last digits of the terms of H x.
+template <int N, int M, class T>
+KALMAN_INLINE bool is_below_rounding(const auto& H, const Column<N, T>& x, const Column<M, T>& weights) {
+  const Column<N, T> last_digits = x * epsilon<T>;
+  const Column<M, T> errors = term_sizes(H, product(last_digits, last_digits));
+  bool below = false;
+  loop<M>(0, M, [&](int i) KALMAN_LAMBDA {
+    below |= weights[i] > 0 && errors[i] * precision_margin > reciprocal_or_zero(weights[i]);
+  });
+  return below;
+}
+
+/// Whether the correction with the gain K, to the state `next`, is at risk.
+template <class Form, class Linearized, class T = typename Form::Scalar>
+KALMAN_INLINE Truth<T> is_at_risk([[maybe_unused]] const auto& next, [[maybe_unused]] const auto& K,
+                                  [[maybe_unused]] const Linearized& model) {
+  if constexpr (!requires { K.precision_at_risk; }) {
+    return is_in_doubt(model);
+  } else if constexpr (requires(Form form) { form.factors(); }) {
+    // Only factors hold variances that are so small.
+    const auto x =
+        Column<Form::size, T>::generate([&](int i) KALMAN_LAMBDA { return next[Linearized::Input::place(i)]; });
+    return K.precision_at_risk || is_in_doubt(model) || is_below_rounding(model.jacobian, x, K.weights);
+  } else if constexpr (requires { model.precision_at_risk; }) {
+    return K.precision_at_risk || model.precision_at_risk;
+  } else {
+    return K.precision_at_risk;
+  }
+}
+
+/// Follows a correction that has succeeded.
+KALMAN_INLINE void note_correction([[maybe_unused]] auto& estimate, [[maybe_unused]] const auto& K,
+                                   [[maybe_unused]] auto at_risk) {
+  if constexpr (requires { estimate.watched; }) {
+    if (rarely(at_risk)) estimate.precision_at_risk = true;
+    if constexpr (requires { K.exact; }) {
+      if (rarely(K.exact)) estimate.watched = predicts_to_watch<decltype(estimate.form)::size>;
+    }
+  }
+}
+
+}  // namespace kalman::inline KALMAN_ABI::detail

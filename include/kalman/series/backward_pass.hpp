@@ -1,0 +1,162 @@
+#pragma once
+
+/// The two-filter smoother. Going backward, it sums up all later readings as at most N readings of the state, and
+/// corrects the filtered estimate with them. It needs no inverse of P⁻, and never subtracts one covariance from
+/// another.
+
+#include <kalman/series/history.hpp>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+/// Walks back through a history, one predict at a time. The history must outlive it.
+template <class Filter, class Legs>
+class BackwardPass {
+  using Belief = typename Filter::EstimateType;
+  using Space = typename Belief::Space;
+  using T = typename Filter::Scalar;
+  static constexpr int N = Belief::size;
+
+ public:
+  using Smoothed = SmoothedOf<Belief>;
+
+  explicit BackwardPass(const History<Filter, Legs>& history)
+      : legs_(history.legs_), place_(legs_.size()), at_risk_(history.filter().health().precision_at_risk()) {
+    for (const auto& reading : history.latest_.rows()) later_.add(reading);
+  }
+
+  /// Moves the readings back to before the next earlier predict.
+  [[nodiscard]] Status step_back() {
+    const Leg<Belief>& leg = legs_.leg(--place_);
+    // The readings since the last predict are already of the error of its x⁻.
+    if (place_ + 1 < legs_.size()) {
+      if constexpr (Space::extra > 0) later_.transform(Space::turn(leg.turn).values);
+      later_.shift_by(repacked<column_width<N, T>>(leg.shift));
+      for (std::size_t i = 0; i < leg.readings; ++i) later_.add(legs_.reading(place_, i).unpacked());
+    }
+    resolved_ = std::min(resolved_ + leg.resolved, N);
+
+    const Matrix<N, N, T>& A = legs_.transition(place_);
+    const Symmetric<N, T>& Q = legs_.noise(place_);
+    if (&A != std::exchange(transition_, &A)) rows_of_A_ = columns_of<T>(dense(Matrix<N, N, T>{A.transpose()}));
+    if (&Q != std::exchange(noise_, &Q)) sources_ = NoiseSources<N, T>{Q};
+    const WideColumn<N, T> scale = scale_after(legs_.start(place_).form, A, Q);
+    later_.compress(scale);
+    mixes_ = later_.step_back(rows_of_A_, sources_, scale);
+    return sources_.semidefinite ? Status::ok : Status::indefinite_process_noise;
+  }
+
+  /// The estimate at this place, given all readings. It needs a step back first. A failure shows in its status.
+  [[nodiscard]] Smoothed smoothed() const {
+    auto moments = legs_.start(place_);
+    const Column<N, T> filtered = moments.form.variances();
+    const Column<N, T> delta = correct(moments.form);
+    Checks<T> checks{moments.status};
+    move_by<Space>(moments, delta, checks);
+    const Symmetric<N, T> P = moments.form.covariance();
+    const Column<N, T> variances = P.diagonal();
+    checks.require(is_finite(moments.x) && is_finite(variances), Status::non_finite_process);
+    moments.status = checks.status();
+    moments.precision_at_risk =
+        at_risk_ || has_shrunk(variances, filtered, precision_margin * UdForm<N, T>::least_share);
+    if constexpr (MayBeUndetermined<Belief>) {
+      return Smoothed{moments};
+    } else {
+      return Smoothed{{moments.x, {P}, moments.status, 0, moments.precision_at_risk}};
+    }
+  }
+
+  /// The expected w wᵀ of the process noise in the predict that follows this place, given all readings.
+  [[nodiscard]] Symmetric<N, T> noise_moments() const {
+    auto form = legs_.start(place_).form;
+    const Column<N, T> delta = correct(form);
+    // Given the state, each reading shows its own noise. So the sources ω of w = G ω have the mean K (y − C δ), and
+    // what is left of them is independent of the readings.
+    Column<N, T> mean{};
+    Matrix<N, N, T> KC = Matrix<N, N, T>::Zero();
+    NoiseMix<N, T> rest[std::size_t{N}];
+    for (int a = 0; a < N; ++a) {
+      rest[a] = {{}, repacked<column_width<N, T>>(unit_column<N, T>(a))};
+      for (int i = 0; const auto& reading : later_.rows()) {
+        const T k = covariance(rest[a], mixes_.of[i], mixes_.variances) * reciprocal_or_zero(reading.r);
+        const Column<N, T> h = repacked<1>(reading.h);
+        rest[a].add(mixes_.of[i++], -k);
+        mean[a] += k * (reading.y - dot(h, delta));
+        KC.row(a) += k * to_vector(h).transpose();
+      }
+    }
+    const Root<N, T> P = root_of(form.factors());
+    auto moments = Symmetric<N, T>::generate(
+        [&](int a, int b) { return mean[a] * mean[b] + covariance(rest[a], rest[b], mixes_.variances); });
+    for (int k = 0; k < N; ++k) {
+      const Column<N, T> spread = view(KC) * P.columns[k];
+      moments.subtract_outer(spread * -P.weights[k], spread);
+    }
+    return congruence(dense(tabulate<N, N, T>([&](int i, int a) { return sources_.rows[i][a]; })), moments);
+  }
+
+ private:
+  /// Takes the later readings into a filtered form, but for those in `used`, and returns how far x moves in all.
+  KALMAN_INLINE Column<N, T> correct(UdForm<N, T>& form, Column<N, T> delta = {}, Bits used = 0) const {
+    for (int i = 0; const auto& reading : later_.rows()) {
+      if (has(used, i++)) continue;
+      const Column<N, T> h = repacked<1>(reading.h);
+      const auto gain = usually(reading.r >= underflow<T>) ? form.take(h, reading.r) : form.take_exact(h);
+      delta += gain.k * (reading.y - dot(h, delta));
+    }
+    return delta;
+  }
+
+  /// The readings that best see the unknown directions go first, and only as many as the filter later resolved. What
+  /// the others seem to see of them is rounding.
+  Column<N, T> correct(DiffuseForm<N, T>& form) const {
+    Column<N, T> delta{};
+    Bits used = 0;
+    form.B.forget_lengths();
+    while (form.B.count() > 0 && std::popcount(used) < resolved_) {
+      const int best = best_view_of(form, used);
+      if (best < 0) break;
+      const auto& reading = later_.rows()[static_cast<std::size_t>(best)];
+      const Column<N, T> h = repacked<1>(reading.h);
+      delta += form.take_unknown(h, reading.r).gain * (reading.y - dot(h, delta));
+      used |= bit(best);
+    }
+    return correct(form.finite, delta, used);
+  }
+
+  /// The reading that sees the unknown directions best beside its noise, or −1. One that would determine a direction
+  /// only with a variance near overflow does not count, since others like it have been dropped.
+  [[nodiscard]] int best_view_of(const DiffuseForm<N, T>& form, Bits used) const {
+    const Column<N, T> variances = form.variances();
+    int best = -1;
+    T least = root(StateReadings<N, T>::largest_variance / repetition_margin);
+    for (int i = 0; const auto& reading : later_.rows()) {
+      const Column<N, T> h = repacked<1>(reading.h);
+      const T sight = form.B.sight_of(h);
+      const T spread = root(reading.r + term_size(h, variances));
+      if (!has(used, i) && spread / least < sight) {
+        least = std::max(spread / sight, underflow<T>);
+        best = i;
+      }
+      ++i;
+    }
+    return best;
+  }
+
+  const Legs& legs_;
+  std::size_t place_;  ///< the number of predicts before it
+  bool at_risk_;       ///< whether any of the filter's steps was
+  StateReadings<N, T> later_;
+  NoiseMixes<N, T> mixes_;
+  int resolved_ = 0;  ///< how many unknown directions the filter determined after this place
+
+  // What is worked out from A and Q is kept while they repeat.
+  const Matrix<N, N, T>* transition_ = nullptr;
+  const Symmetric<N, T>* noise_ = nullptr;
+  Columns<N, N, T> rows_of_A_;
+  NoiseSources<N, T> sources_;
+};
+
+template <class Filter, class Legs>
+BackwardPass(const History<Filter, Legs>&) -> BackwardPass<Filter, Legs>;
+
+}  // namespace kalman::inline KALMAN_ABI::detail

@@ -1,0 +1,254 @@
+#pragma once
+
+/// The backward half of the two-filter smoother: what later readings say of a state, as readings of that state.
+
+#include <kalman/linalg/ldl.hpp>
+#include <kalman/linalg/products.hpp>
+#include <span>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+template <int N, class T>
+using WideColumn = Column<N, T, column_width<N, T>>;
+
+/// The reading y = hᵀ δ + v of a state's error δ, where v has the variance r. It is exact if r is 0.
+template <int N, class T>
+struct StateReading {
+  WideColumn<N, T> h;
+  T y;
+  T r;
+
+  /// Adds a multiple of another reading. The caller works out the new r.
+  KALMAN_INLINE void add(const StateReading& other, T factor) {
+    h += other.h * factor;
+    y += other.y * factor;
+  }
+};
+
+/// The noise of a step, G w, where the w are independent.
+template <int N, class T>
+struct NoiseSources {
+  Columns<N, N, T> rows;       ///< of G
+  WideColumn<N, T> weights;    ///< the variances of w
+  WideColumn<N, T> variances;  ///< the diagonal of Q
+  bool semidefinite;           ///< whether Q is a covariance at all
+
+  NoiseSources() = default;
+  explicit NoiseSources(const Symmetric<N, T>& Q) : variances(repacked<column_width<N, T>>(Q.diagonal())) {
+    const PivotedRoot<N, T> root{Q};
+    for (int i = 0; i < N; ++i) rows[i] = WideColumn<N, T>::generate([&](int k) { return root.columns[k][i]; });
+    weights = repacked<column_width<N, T>>(root.weights);
+    semidefinite = root.reproduces || is_semidefinite(Q);
+  }
+};
+
+/// A sum of the independent noises that meet in a step back: the readings' own, and the sources of the process noise.
+template <int N, class T>
+struct NoiseMix {
+  WideColumn<N, T> own;
+  WideColumn<N, T> process;
+
+  KALMAN_INLINE void add(const NoiseMix& other, T factor) {
+    own += other.own * factor;
+    process += other.process * factor;
+  }
+
+  KALMAN_INLINE friend NoiseMix product(const NoiseMix& a, const NoiseMix& b) {
+    return {product(a.own, b.own), product(a.process, b.process)};
+  }
+  KALMAN_INLINE friend T dot(const NoiseMix& a, const NoiseMix& b) {
+    return sum(product(a.own, b.own) + product(a.process, b.process));
+  }
+
+  /// The covariance of a and b, if the noises have these variances.
+  KALMAN_INLINE friend T covariance(const NoiseMix& a, const NoiseMix& b, const NoiseMix& variances) {
+    return dot(product(a, variances), b);
+  }
+};
+
+/// The noise of each reading after a step back.
+template <int N, class T>
+struct NoiseMixes {
+  NoiseMix<N, T> of[std::size_t{N}];
+  NoiseMix<N, T> variances;
+};
+
+/// Independent readings of one state. However many are added, they are summed up in at most 2 N.
+///
+/// This is a square-root information filter whose rows keep their variances apart, so that an exact reading needs no
+/// special form, and a row neither overflows nor underflows. Rows are combined heaviest first when they are compressed
+/// and noisiest first when they are made independent, so that no row drowns in another. To compare states in different
+/// units, both need a `scale`: about the variances that the states had before these readings.
+template <int N, class T>
+class StateReadings {
+ public:
+  using Reading = StateReading<N, T>;
+  using Wide = WideColumn<N, T>;
+
+  /// Beyond these, a variance counts as exact or as no reading at all. They leave room for the products of a step.
+  static constexpr T smallest_variance = underflow<T> * 65536;
+  static constexpr T largest_variance = std::numeric_limits<T>::max() / 65536;
+
+  StateReadings() {}  // NOLINT(*-member-init,*-use-equals-default): filling the rows would double a step's stores
+
+  [[nodiscard]] std::span<const Reading> rows() const { return {rows_, static_cast<std::size_t>(count_)}; }
+  [[nodiscard]] bool is_full() const { return count_ == 2 * N; }
+  void clear() { count_ = 0; }
+
+  /// There must be room, which `compress` makes.
+  void add(const Reading& reading) { rows_[count_++] = reading; }
+
+  /// Makes them readings of δ + `shift`.
+  void shift_by(const Wide& shift) {
+    for (int i = 0; i < count_; ++i) rows_[i].y += dot(rows_[i].h, shift);
+  }
+
+  /// Turns readings of W δ into readings of δ.
+  void transform(const Matrix<N, N, T>& W) {
+    const auto rows_of_W = columns_of<T>(dense(Matrix<N, N, T>{W.transpose()}));
+    for (int i = 0; i < count_; ++i) rows_[i].h = rows_of_W * rows_[i].h;
+  }
+
+  /// Leaves at most N readings, by a QR factorization with pivots in rows and columns.
+  void compress(const Wide& scale) {
+    for (int j = 0; j < N; ++j) {
+      // Nothing can be learned of a state that is known exactly, and its column could grow without bound.
+      if (rarely(scale.at(j) <= 0)) {
+        for (int i = 0; i < count_; ++i) rows_[i].h.at(j) = 0;
+      }
+    }
+    int kept = 0;
+    while (kept < N && move_heaviest_to(kept, scale)) eliminate_with(kept++, scale);
+    count_ = kept;
+  }
+
+  /// Turns at most N readings of A δ + G w into independent readings of δ. `rows_of_A` holds Aᵀ.
+  NoiseMixes<N, T> step_back(const Columns<N, N, T>& rows_of_A, const NoiseSources<N, T>& noise, const Wide& scale) {
+    NoiseMixes<N, T> mixes;
+    mixes.variances = {Wide::generate([&](int i) { return i < count_ ? rows_[i].r : T{0}; }), noise.weights};
+    Mixed sizes[std::size_t{N}];
+    for (int i = 0; i < count_; ++i) {
+      const Wide& h = rows_[i].h;
+      mixes.of[i] = {Wide::zero(), noise.rows * h};
+      mixes.of[i].own.at(i) = 1;
+      sizes[i] = {reciprocal_or_zero(term_size(h, scale)), term_size(h, noise.variances),
+                  rows_[i].r + term_size(mixes.of[i].process, noise.weights)};
+    }
+    // This is Gram–Schmidt on the noises. It starts from the end, where `compress` leaves the lightest rows.
+    for (int k = count_ - 1; k >= 0; --k) {
+      int noisiest = k;
+      for (int i = 0; i < k; ++i) {
+        if (sizes[i].ratio() > sizes[noisiest].ratio()) {
+          keep_branch();
+          noisiest = i;
+        }
+      }
+      if (noisiest != k) {
+        std::swap(rows_[k], rows_[noisiest]);
+        std::swap(mixes.of[k], mixes.of[noisiest]);
+        std::swap(sizes[k], sizes[noisiest]);
+      }
+      rows_[k].r = variance_of(mixes.of[k], mixes.variances, sizes[k].process_terms);
+      const T weight = reciprocal_or_zero(rows_[k].r);
+      const Reading pivot = rows_[k];
+      const NoiseMix<N, T> mix = mixes.of[k];
+      const NoiseMix<N, T> weighted = product(mix, mixes.variances);
+      for (int i = 0; i < k; ++i) {
+        const T covariance = dot(mixes.of[i], weighted);
+        const T share = covariance * weight;
+        rows_[i].add(pivot, -share);
+        mixes.of[i].add(mix, -share);
+        sizes[i].process_terms += share * sizes[k].process_terms * share;
+        sizes[i].variance -= share * covariance;
+        if (rarely(sizes[i].variance < half_precision<T> * share * covariance))
+          sizes[i].variance = variance_of(mixes.of[i], mixes.variances, sizes[i].process_terms);
+      }
+    }
+    for (int i = 0; i < count_; ++i) rows_[i].h = rows_of_A * rows_[i].h;
+    return mixes;
+  }
+
+ private:
+  struct Mixed {
+    T per_signal;     ///< 1 over the size of what the reading reads
+    T process_terms;  ///< the size of the terms that its process noise is made of
+    T variance;       ///< of its noise, closely enough to choose a pivot
+
+    [[nodiscard]] KALMAN_INLINE T ratio() const { return variance * per_signal; }
+  };
+
+  KALMAN_INLINE static T term_size(const Wide& h, const Wide& variances) { return dot(h, product(h, variances)); }
+
+  /// The variance of a mix. Process noise that has cancelled to the rounding of its terms is first made exactly 0.
+  KALMAN_INLINE static T variance_of(NoiseMix<N, T>& mix, const NoiseMix<N, T>& variances, T process_terms) {
+    T process = term_size(mix.process, variances.process);
+    if (rarely(process <= rounding<N, T> * rounding<N, T> * process_terms)) {
+      mix.process = Wide::zero();
+      process = 0;
+    }
+    const T variance = process + term_size(mix.own, variances.own);
+    return variance < smallest_variance ? 0 : variance;
+  }
+
+  /// Finds the reading, from number `first` on, with the least noise for what it reads. It is false if none says
+  /// anything.
+  KALMAN_INLINE bool move_heaviest_to(int first, const Wide& scale) {
+    int heaviest = -1;
+    T least = largest_variance;
+    for (int i = first; i < count_; ++i) {
+      const T signal = term_size(rows_[i].h, scale);
+      if (rarely(signal < smallest_variance || rows_[i].r * (1 / largest_variance) >= signal)) continue;
+      if (const T ratio = rows_[i].r / signal; ratio < least) {
+        keep_branch();
+        least = ratio;
+        heaviest = i;
+      }
+    }
+    if (heaviest > first) std::swap(rows_[first], rows_[heaviest]);
+    return heaviest >= 0;
+  }
+
+  /// Clears from all later readings the state that reading k reads most, and adds to it what they say of that state.
+  KALMAN_INLINE void eliminate_with(int k, const Wide& scale) {
+    const Wide terms = product(rows_[k].h, product(rows_[k].h, scale));
+    int j = 0;
+    T largest = 0;
+    for (int i = 0; i < N; ++i) {
+      if (terms.at(i) > largest) {
+        keep_branch();
+        largest = terms.at(i);
+        j = i;
+      }
+    }
+    const T size = rows_[k].h.at(j);
+    const T factor = 1 / size;
+    Reading pivot{rows_[k].h / size, rows_[k].y * factor, 0};
+    if (rarely(rows_[k].r * (1 / largest_variance) >= size * size)) {
+      rows_[k] = {Wide::generate([&](int i) { return T(i == j); }), 0, largest_variance};
+      return;
+    }
+    pivot.r = rows_[k].r * factor * factor;
+
+    // The pivot's weight grows by the factor `gained`. Nothing in this loop has to wait for a division.
+    const T first = pivot.r;
+    T gained = 1;
+    for (int i = k + 1; i < count_; ++i) {
+      const T f = rows_[i].h.at(j);
+      Reading row = rows_[i];
+      const T pull = f * first * reciprocal_or_zero(row.r);
+      row.add(pivot, -f);
+      row.r += f * pivot.r * f;
+      gained += pull * f;
+      const T share = 1 / gained;
+      pivot.add(row, pull * share);
+      pivot.r = first * share;
+      rows_[i] = row;
+    }
+    rows_[k] = pivot;
+  }
+
+  Reading rows_[std::size_t{2 * N}];
+  int count_ = 0;
+};
+
+}  // namespace kalman::inline KALMAN_ABI::detail

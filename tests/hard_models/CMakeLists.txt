@@ -1,0 +1,16 @@
+add_executable(hard_models main.cpp generator.cpp judge.cpp oracle.cpp)
+target_compile_features(hard_models PRIVATE cxx_std_20)
+set_source_files_properties(oracle.cpp PROPERTIES COMPILE_OPTIONS ${KALMAN_OPTIMIZED})
+foreach(scalar float double)
+  add_library(hard_${scalar} OBJECT subject.cpp)
+  target_compile_definitions(hard_${scalar} PRIVATE HARD_SCALAR=${scalar})
+  target_link_libraries(hard_${scalar} PRIVATE kalman::kalman)
+  target_link_libraries(hard_models PRIVATE hard_${scalar})
+endforeach()
+
+# The run of 400 models is a tenth as long where the other long tests are shortened.
+if(KALMAN_LONG_RUN LESS 100000)
+  add_test(NAME hard_models/quick COMMAND hard_models 40)
+else()
+  add_test(NAME hard_models/quick COMMAND hard_models 400)
+endif()

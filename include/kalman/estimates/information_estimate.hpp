@@ -88,10 +88,14 @@ struct InformationForm {
   [[nodiscard]] bool in_doubt() const {
     if (early) return early->in_doubt();
     const Symmetric<N, T> LD = factors();
-    const auto sizes = [](const Symmetric<N, T>& S) { return Symmetric<N, T>::generate([&](int i, int j) { return magnitude(S(i, j)); }); };
+    const auto sizes = [](const Symmetric<N, T>& S) {
+      return Symmetric<N, T>::generate([&](int i, int j) { return magnitude(S(i, j)); });
+    };
     const Symmetric<N, T> terms = unit_lower_product(sizes(LD), unit_lower_product(sizes(Y.WD), sizes(LD)));
     bool doubt = false;
-    for_lower<N>([&](int i, int j) { doubt |= precision_margin * epsilon<T> * terms(i, j) * root(LD(j, j)) > root(LD(i, i)) && i > j; });
+    for_lower<N>([&](int i, int j) {
+      doubt |= precision_margin * epsilon<T> * terms(i, j) * root(LD(j, j)) > root(LD(i, i)) && i > j;
+    });
     return doubt;
   }
 

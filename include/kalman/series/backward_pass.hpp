@@ -133,8 +133,8 @@ class BackwardPass {
       const Column<N, T> h = repacked<1>(reading.h);
       const T sight = form.B.sight_of(h);
       const T spread = root(reading.r + term_size(h, variances));
-      if (!has(used, i) && spread / least < sight) {
-        least = std::max(spread / sight, underflow<T>);
+      if (!has(used, i) && spread < least * sight) {
+        least = spread / sight;
         best = i;
       }
       ++i;

@@ -67,7 +67,6 @@ foreach(name traps row_major)
   target_link_libraries(${name} PRIVATE kalman::kalman)
   add_test(NAME core/${name} COMMAND ${name})
 endforeach()
-target_compile_definitions(row_major PRIVATE EIGEN_DEFAULT_TO_ROW_MAJOR)
 # Without this flag, Clang takes it that nothing traps, and may compute both sides of a branch.
 target_compile_options(traps PRIVATE $<$<CXX_COMPILER_ID:Clang>:-ffp-exception-behavior=maytrap>)
 

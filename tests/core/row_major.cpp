@@ -1,4 +1,6 @@
-// Built with EIGEN_DEFAULT_TO_ROW_MAJOR.
+// Some programs make all of Eigen's matrices row-major.
+#define EIGEN_DEFAULT_TO_ROW_MAJOR
+
 #include <kalman/bank/filter_bank.hpp>
 #include <kalman/linear.hpp>
 

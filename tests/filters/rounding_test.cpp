@@ -39,15 +39,25 @@ TEST_CASE("An exact reading is redundant within rounding, at risk near it, and s
   CHECK(read_difference(1e-10) == std::pair{Status::ok, false});
 }
 
-TEST_CASE("A predict warns when it loses a thin direction, but factors hold it") {
-  const auto after_predict = [](auto estimate) {
-    predict(estimate, LinearProcess{Matrix<2>{{1, 1}, {0, 1}}, Variance{1}});
+TEST_CASE("A thin direction that a predict has lost warns once it matters, and factors hold a far thinner one") {
+  const auto warns = [](auto estimate) {
+    // The second state is added to the first, and then taken away again.
+    predict(estimate, LinearProcess{Matrix<2>{{1, 1}, {0, 1}}, Variance{1, 0}});
+    CHECK_FALSE(estimate.precision_at_risk());
+    predict(estimate, LinearProcess{Matrix<2>{{1, -1}, {0, 1}}, Variance{1, 0}});
     return estimate.precision_at_risk();
   };
-  CHECK_FALSE(after_predict(Estimate{Vector<2>::Zero(), Variance{1, 1e12}}));
-  CHECK(after_predict(Estimate{Vector<2>::Zero(), Variance{1, 1e16}}));
-  CHECK_FALSE(after_predict(UdEstimate{Vector<2>::Zero(), Variance{1, 1e26}}));
-  CHECK(after_predict(UdEstimate{Vector<2>::Zero(), Variance{1, 1e30}}));
+  CHECK_FALSE(warns(Estimate{Vector<2>::Zero(), Variance{1, 1e12}}));
+  CHECK(warns(Estimate{Vector<2>::Zero(), Variance{1, 1e16}}));
+  CHECK_FALSE(warns(UdEstimate{Vector<2>::Zero(), Variance{1, 1e26}}));
+  CHECK(warns(UdEstimate{Vector<2>::Zero(), Variance{1, 1e30}}));
+}
+
+TEST_CASE("A start at a known position is no cause for a warning") {
+  KalmanFilter filter{ConstantAcceleration<1>{StdDev{0.1}}, DirectMeasurement<3, 1>{StdDev{1}},
+                      Estimate{Vector<3>::Zero(), StdDev{0, 0, 1}}};
+  for (int k = 0; k < 50; ++k) CHECK((filter.predict(0.1) && filter.correct(0)));
+  CHECK_FALSE(filter.health().precision_at_risk());
 }
 
 TEST_CASE("Factors warn of a reading that is too precise even for them") {

@@ -55,7 +55,8 @@ struct Report {
 
 template <class T>
 void try_seed(unsigned seed, const std::string& scalar, Report& report) {
-  const Precision precision{std::numeric_limits<T>::epsilon(), std::numeric_limits<T>::min(),
+  const Precision precision{static_cast<long double>(std::numeric_limits<T>::epsilon()),
+                            static_cast<long double>(std::numeric_limits<T>::min()),
                             [](long double value) { return static_cast<long double>(static_cast<T>(value)); }};
   constexpr std::array names{"Estimate", "AxesEstimate", "UdEstimate", "InformationEstimate", "DiffuseEstimate"};
   const auto run = [&](Judge& judge, Form form, Task task, bool with_prior) {

@@ -55,10 +55,10 @@ Answer solve_from(const Problem& problem, const Values& prior) {
   using Number = Wide<Size>;
   using Matrix = Table<Number>;
   auto P = widened<Matrix>(prior);
-  const Matrix A = widened<Matrix>(problem.A);
-  const Matrix H = widened<Matrix>(problem.H);
-  const Matrix Q = widened<Matrix>(problem.Q);
-  const Matrix R = widened<Matrix>(problem.R);
+  const auto A = widened<Matrix>(problem.A);
+  const auto H = widened<Matrix>(problem.H);
+  const auto Q = widened<Matrix>(problem.Q);
+  const auto R = widened<Matrix>(problem.R);
   struct Step {
     Matrix x, P;      // filtered
     Matrix score;     // Hᵀ S⁻¹ y
@@ -67,7 +67,7 @@ Answer solve_from(const Problem& problem, const Values& prior) {
   };
   std::vector<Step> steps;
   Answer answer{{}, {}, {}, 0, problem.readings.size()};
-  Matrix x = widened<Matrix>(problem.x);
+  auto x = widened<Matrix>(problem.x);
   Values sizes{H.rows, 1};
   for (const Values& z : problem.readings) {
     if (!steps.empty()) {

@@ -64,6 +64,7 @@ struct SensorOnAxes {
 
 Results run_series(auto filter, const Problem& problem, Task task) {
   std::vector<Vector<M, T>> readings;
+  readings.reserve(problem.readings.size());
   for (const Values& z : problem.readings) readings.push_back(matrix_of<M, 1>(z));
   Results results;
   Status status = Status::ok;

@@ -2,19 +2,12 @@
 
 /// The library's side: each task, with each estimate.
 
-#include <optional>
-
 #include "judge.hpp"
-
-#ifndef HARD_STATES
-#define HARD_STATES 4
-#define HARD_COMPONENTS 3
-#endif
 
 namespace hard {
 
-inline constexpr int states = HARD_STATES;
-inline constexpr int components = HARD_COMPONENTS;
+inline constexpr int states = 4;
+inline constexpr int components = 3;
 
 enum class Form { plain, axes, ud, information, diffuse };
 

@@ -13,7 +13,7 @@ struct Table {
   std::vector<Number> entries;
 
   Table() = default;
-  Table(int height, int width) : rows(height), cols(width), entries(static_cast<std::size_t>(height * width)) {}
+  Table(int height, int width) : rows(height), cols(width), entries(place(height, 0)) {}
 
   static Table identity(int n) {
     Table result{n, n};
@@ -21,8 +21,11 @@ struct Table {
     return result;
   }
 
-  Number& operator()(int i, int j = 0) { return entries[static_cast<std::size_t>(i * cols + j)]; }
-  const Number& operator()(int i, int j = 0) const { return entries[static_cast<std::size_t>(i * cols + j)]; }
+  [[nodiscard]] std::size_t place(int i, int j) const {
+    return static_cast<std::size_t>(i) * static_cast<std::size_t>(cols) + static_cast<std::size_t>(j);
+  }
+  Number& operator()(int i, int j = 0) { return entries[place(i, j)]; }
+  const Number& operator()(int i, int j = 0) const { return entries[place(i, j)]; }
 
   [[nodiscard]] Table transposed() const {
     Table result{cols, rows};

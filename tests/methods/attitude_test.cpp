@@ -115,6 +115,10 @@ TEST_CASE("q and −q are the same reading") {
     CHECK(error(correct(estimate, sensor, z).nis(), nis) < 1e-12);
     CHECK(error(rotation_vector(quaternion_of(estimate))(2), 0.099) < 1e-4);
   }
+  Attitude masked = attitude({0, 0, 0}, StdDev{0.1});
+  CHECK(correct(masked, sensor, Vector<4>{-q}, Mask<4>{false, true, true, true}));
+  CHECK(error(rotation_vector(quaternion_of(masked))(2), 0.099) < 1e-4);
+
   // Without w, the sign is part of the reading.
   Attitude estimate = attitude({0, 0, 0.01}, StdDev{0.1});
   CHECK(correct(estimate, sensor, Vector<4>{0, 0, -0.05, 0}, Mask<4>{true, true, true, false}));

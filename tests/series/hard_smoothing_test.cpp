@@ -117,3 +117,16 @@ TEST_CASE("A count of steps beyond the limit is refused at once") {
     CHECK(mentions(simulate(filter, steps, 1).message(), std::to_string(max_count)));
   }
 }
+
+TEST_CASE("Smoothing does not depend on the units, up to the ends of the range") {
+  const auto first_in = [](float unit) {
+    const float square = unit * unit;
+    const KalmanFilter filter{ConstantVelocity<1, float>{SpectralDensity{square}},
+                              DirectMeasurement<2, 1, float>{Variance{square}},
+                              UdEstimate{Vector<2, float>::Zero(), Variance{square}}};
+    const auto first = (*smooth(filter, std::array{unit, 3 * unit, 2 * unit, 5 * unit, 4 * unit}, 1.0F))[0];
+    return Estimate{first.state() / unit, first.covariance() / square};
+  };
+  for (const float unit : {1e-17F, 1e17F})
+    CHECK(estimate_error(first_in(unit), first_in(1).state(), first_in(1).covariance()) < 1e-5);
+}

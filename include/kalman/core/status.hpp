@@ -159,7 +159,8 @@ enum class Status : std::uint8_t {
     case Status::too_late:
       return "the time stamp is older than the timeline's history; keep more events, or drop the reading";
     case Status::too_early:
-      return "the time stamp is further ahead than the timeline's largest step; check the clock that it came from";
+      return "the time stamp is further ahead than the timeline's largest step; check the clock, or after a real gap "
+             "raise that step";
     case Status::invalid_time:
       return "the time stamp does not fit 64-bit nanoseconds (about 290 years to either side of 0); check its unit";
     case Status::invalid_switching:

@@ -101,7 +101,7 @@ Result<Mat> newton(const System<Mat>& system) {
   // Newton's method doubles the digits in a step, so the one that follows this share is exact.
   constexpr T settled = T(1e-10);
   // A state that gets no noise is left with the squared rounding of the others' gains.
-  constexpr T residue = repetition_margin * epsilon<T> * epsilon<T>;
+  constexpr T residue = 1000 * epsilon<T> * epsilon<T>;
   // Far from the solution, a step only halves the error.
   constexpr int most_steps = 300;
   Result<Mat> L = stabilizing_gain(system);

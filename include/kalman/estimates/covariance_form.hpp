@@ -209,15 +209,15 @@ struct CovarianceForm {
     }
 
     /// Sets the posterior, in these lanes, to one that was found another way.
-    KALMAN_INLINE void replace(const Symmetric<N, T>& P, [[maybe_unused]] Truth<T> lanes) {
+    KALMAN_INLINE void replace(const Symmetric<N, T>& posterior, [[maybe_unused]] Truth<T> lanes) {
       if constexpr (InColumns && width > 1) {
         Columns<N, N, T> whole;
-        mirror_into<N, T>(whole, P);
+        mirror_into<N, T>(whole, posterior);
         P_ = whole;
       } else if constexpr (InColumns) {
-        for_entries<N, N>([&](int i, int j) KALMAN_LAMBDA { P_[j][i] = select(lanes, P(i, j), P_[j][i]); });
+        for_entries<N, N>([&](int i, int j) KALMAN_LAMBDA { P_[j][i] = select(lanes, posterior(i, j), P_[j][i]); });
       } else {
-        for_lower<N>([&](int i, int j) KALMAN_LAMBDA { P_(i, j) = select(lanes, P(i, j), P_(i, j)); });
+        for_lower<N>([&](int i, int j) KALMAN_LAMBDA { P_(i, j) = select(lanes, posterior(i, j), P_(i, j)); });
       }
     }
 

@@ -8,9 +8,16 @@
 namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
-/// The effect of a vague start, or of an exact reading, has spread through N states after about this many predicts.
+/// What an estimate keeps while it tests its predicts for lost digits; see `filters/precision.hpp`.
 template <int N>
-inline constexpr std::uint8_t predicts_to_watch = N + 12;
+struct Watch {
+  /// The effect of a vague start, or of an exact reading, has spread through the states after about this many predicts.
+  static constexpr std::uint8_t length = N + 16;
+
+  std::uint8_t predicts_left = length;
+  bool has_lost = false;                     ///< whether one of them has lost a thin direction of P
+  std::int16_t exponents[std::size_t{N}]{};  ///< of the largest variances that P had at such a time
+};
 
 /// What every estimate is made of: its mean x, and its covariance in some form.
 template <class Form, int Stored = Form::size>
@@ -20,7 +27,7 @@ struct Moments {
   Status status;                   ///< of the values that it was made from; no step accepts an estimate that is not ok
   std::uint8_t predicts = 0;       ///< counts towards the next flush of denormals, and the next full check of Q
   bool precision_at_risk = false;  ///< whether any step that led to it may have been spoiled by rounding
-  std::uint8_t watched = predicts_to_watch<Form::size>;  ///< how many more predicts are tested for lost digits
+  Watch<Form::size> watch{};
 };
 
 /// The factors L D Lᵀ of a form's covariance, with all the digits that the form has.
@@ -60,8 +67,8 @@ class BasicEstimate {
   static_assert(size >= 1 && stored <= max_size, "kalman: too large: an estimate has 1 to 64 states");
 
   explicit BasicEstimate(const Moments<Form, stored>& moments)
-      : moments_{Space::normalized(moments.x), moments.form,   moments.status, 0,
-                 moments.precision_at_risk,    moments.watched} {}
+      : moments_{Space::normalized(moments.x), moments.form, moments.status, 0,
+                 moments.precision_at_risk,    moments.watch} {}
 
   /// Tests that x is finite and that P is symmetric and positive semidefinite; see `status()`.
   template <MatrixLike State, CovarianceLike Covariance>
@@ -71,7 +78,7 @@ class BasicEstimate {
   template <class OtherForm>
     requires(!std::same_as<OtherForm, Form> && OtherForm::size == size)
   explicit BasicEstimate(const BasicEstimate<OtherForm, Space>& other)
-      : moments_{moments_of(other).x, {}, other.status(), 0, other.precision_at_risk(), moments_of(other).watched} {
+      : moments_{moments_of(other).x, {}, other.status(), 0, other.precision_at_risk(), moments_of(other).watch} {
     Checks<Scalar> checks;
     checks.require(other.status());
     checks.require(other.determined(), Status::undetermined);

@@ -109,14 +109,14 @@ struct UdForm {
       T f = h[j];
       loop<N, unrolled>(j + 1, last + 1, [&](int i) KALMAN_LAMBDA { f += LD(i, j) * h[i]; });
       const T v = LD(j, j) * f;
-      const T pull = f * reciprocal;
+      const T earlier = reciprocal;
       const T before = s;
       s += f * v;
       reciprocal = 1 / s;
       LD(j, j) *= before * reciprocal;
       loop<N, unrolled>(j + 1, N, [&](int i) KALMAN_LAMBDA {
         const T l = LD(i, j);
-        if (step > 0) LD(i, j) = l - pull * Ph[i];
+        if (step > 0) LD(i, j) = l - Ph[i] * earlier * f;
         Ph[i] += v * l;
       });
       Ph[j] = v;

@@ -61,7 +61,7 @@ KALMAN_INLINE Status checked_predict(Belief& estimate, const Process& process, c
 
     checks = predict_step(moments, trusted<Validated>(model), method, Checks<Scalar>{});
     if (rarely(!checks.passed())) return checks.status();
-    if (rarely(moments.watched > 0)) watch_predict(moments, model);
+    if (rarely(moments.watch.predicts_left > 0)) watch_predict(moments, model);
     if (usually(!may_vary || !takes_no_time(inputs))) count_predict(moments);
     return Status::ok;
   }

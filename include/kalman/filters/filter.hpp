@@ -113,6 +113,7 @@ class Filter {
     if (!estimate) return record_.note(estimate.status());
     estimate_ = estimate;
     moments_of(estimate_).precision_at_risk = false;
+    moments_of(estimate_).watch = {};
     clear_record(record_.process, record_.sensor);
     return Status::ok;
   }

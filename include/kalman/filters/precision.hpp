@@ -43,15 +43,37 @@ KALMAN_COLD bool is_too_thin(const Form& form, const Column<N, T>& noise) {
   }
 }
 
+/// Warns if a variance has shrunk to near the rounding that it had when a thin direction was lost.
+template <class Estimate>
+KALMAN_COLD void watch_variances(Estimate& estimate) {
+  using Form = decltype(estimate.form);
+  using T = typename Form::Scalar;
+  T share = repetition_margin * epsilon<T>;
+  if constexpr (requires { Form::least_share; }) share = precision_margin * Form::least_share;
+  const auto P = estimate.form.covariance();
+  for (int i = 0; i < Form::size; ++i)
+    estimate.precision_at_risk |= P(i, i) < std::ldexp(share, estimate.watch.exponents[i]);
+}
+
 /// Tests an estimate after a predict by this process.
 template <class Estimate, class Model>
 KALMAN_COLD void watch_predict(Estimate& estimate, Model process) {
   using Form = decltype(estimate.form);
   using T = typename Form::Scalar;
+  auto& watch = estimate.watch;
   Checks<T> passed_before;
   const auto noise = to_matrix(process.noise_at(estimate.x, passed_before));
-  estimate.precision_at_risk |= is_too_thin(estimate.form, diagonal_of<Form::size, T>(noise));
-  --estimate.watched;
+  if (is_too_thin(estimate.form, diagonal_of<Form::size, T>(noise))) {
+    const auto P = estimate.form.covariance();
+    for (int i = 0; i < Form::size; ++i) {
+      const auto exponent =
+          static_cast<std::int16_t>(P(i, i) > 0 ? std::ilogb(P(i, i)) : std::numeric_limits<std::int16_t>::min());
+      watch.exponents[i] = watch.has_lost ? std::max(watch.exponents[i], exponent) : exponent;
+    }
+    watch.has_lost = true;
+  }
+  if (watch.has_lost) watch_variances(estimate);
+  if (--watch.predicts_left == 0) watch.has_lost = false;
 }
 
 /// Follows a predict that has succeeded. A bank keeps no such notes.
@@ -92,14 +114,15 @@ KALMAN_INLINE Truth<T> is_at_risk([[maybe_unused]] const auto& next, [[maybe_unu
   }
 }
 
-/// Follows a correction that has succeeded.
+/// Follows a correction that has been stored.
 KALMAN_INLINE void note_correction([[maybe_unused]] auto& estimate, [[maybe_unused]] const auto& K,
                                    [[maybe_unused]] auto at_risk) {
-  if constexpr (requires { estimate.watched; }) {
+  if constexpr (requires { estimate.watch, estimate.form.covariance(); }) {
     if (rarely(at_risk)) estimate.precision_at_risk = true;
     if constexpr (requires { K.exact; }) {
-      if (rarely(K.exact)) estimate.watched = predicts_to_watch<decltype(estimate.form)::size>;
+      if (rarely(K.exact)) estimate.watch.predicts_left = estimate.watch.length;
     }
+    if (rarely(estimate.watch.has_lost)) watch_variances(estimate);
   }
 }
 

@@ -73,8 +73,9 @@ KALMAN_INLINE Corrected<M, T> correct_step(auto& estimate, const Sensor& sensor,
       return correct_carefully(estimate, sensor, method, model, reading);
   }
   const Truth<T> at_risk = is_at_risk<decltype(estimate.form)>(next.x, innovation.gain, model);
-  if (usually(all(next.checks.passed()))) note_correction(estimate, innovation.gain, at_risk);
-  return {commit(estimate, next), statistics_from(innovation, components, at_risk, model.progress)};
+  Checks<T> result = commit(estimate, next);
+  if (usually(all(result.passed()))) note_correction(estimate, innovation.gain, at_risk);
+  return {result, statistics_from(innovation, components, at_risk, model.progress)};
 }
 
 /// The careful path stands in a function of its own, which leaves all registers to the short form.

@@ -76,8 +76,8 @@ UdEstimate<N, T, Space> fused(const UdEstimate<N, T, Space>& a, const UdEstimate
   checks.require(!joint.contradicted, Status::contradiction);
 
   // The two now agree. Each state is read from the one that knew it better, since that has cancelled less.
-  const Column<N, T> gains = moments_of(a).form.variances() - moments_of(b).form.variances();
-  const auto source = [&](int i) { return gains[i] > 0 ? N + i : i; };
+  const Column<N, T> excess = moments_of(a).form.variances() - moments_of(b).form.variances();
+  const auto source = [&](int i) { return excess[i] > 0 ? N + i : i; };
   auto result = moments_of(a);
   Column<N, T> delta;
   for (int j = 0; j < N; ++j) {

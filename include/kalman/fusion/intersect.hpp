@@ -46,7 +46,8 @@ Result<Intersection<detail::CommonEstimate<A, B>>> intersect(const A& a, const B
   using Belief = detail::CommonEstimate<A, B>;
   if (!detail::is_finite(weight) || weight < 0 || weight > 1) return Status::invalid_probability;
   if (const auto both = fuse(a, b); !both) return both.status();
-  if (weight <= 0 || weight >= 1) return {{weight > 0 ? Belief{detail::plain(a)} : Belief{detail::plain(b)}, weight}};
+  if (weight <= 0) return {{detail::plain(b), weight}};
+  if (weight >= 1) return {{detail::plain(a), weight}};
   const auto estimate =
       detail::intersection<detail::Factored<Belief>>(detail::factored(a), detail::factored(b), weight);
   if (!estimate) return estimate.status();

@@ -31,8 +31,8 @@ KALMAN_INLINE Column<Rows, T> operator*(const Patterned<Rows, Cols, Known, Value
 
 /// Σₖ hₖ² Pₖₖ. Rounding changes hᵀ P h by about ε times this. Each term is hₖ (hₖ Pₖₖ), because the square alone may
 /// underflow.
-template <class Row, int N, class T>
-KALMAN_INLINE T term_size(const Row& h, const Column<N, T>& variances) {
+template <class Row, int N, class T, int Width>
+KALMAN_INLINE T term_size(const Row& h, const Column<N, T, Width>& variances) {
   return dot(h, product(h, repacked<Row::width>(variances)));
 }
 

@@ -92,14 +92,18 @@ KALMAN_INLINE Column<3, T> rotation_vector_from(const Quaternion<T>& q) {
 }
 
 /// q and −q are the same attitude. This gives each quaternion in z, of those that begin at `starts`, the sign that is
-/// nearer to what was expected.
+/// nearer to what was expected. Masked components are 0, and the more of the length they hold, the clearer it must be.
 template <int M, class T>
 KALMAN_INLINE Column<M, T> with_nearest_signs(Column<M, T> z, const Column<M, T>& expected, Bits starts) {
   for (int first = 0; first + 4 <= M && rarely(starts != 0); ++first) {
     if (!has(starts, first)) continue;
     T agreement = 0;
-    for (int i = first; i < first + 4; ++i) agreement += z[i] * expected[i];
-    for (int i = first; i < first + 4 && agreement < 0; ++i) z[i] = -z[i];
+    T missing = 1;
+    for (int i = first; i < first + 4; ++i) {
+      agreement += z[i] * expected[i];
+      missing -= z[i] * z[i];
+    }
+    for (int i = first; i < first + 4 && agreement < -std::max(missing, T{0}) / 2; ++i) z[i] = -z[i];
   }
   return z;
 }

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <kalman/methods/linear.hpp>
+#include <kalman/methods/revolutions.hpp>
 #include <kalman/methods/sigma_points.hpp>
-#include <kalman/methods/turns.hpp>
 #include <numeric>
 
 namespace kalman::inline KALMAN_ABI::detail {

@@ -41,7 +41,7 @@ class BackwardPass {
     if (&Q != std::exchange(noise_, &Q)) sources_ = NoiseSources<N, T>{Q};
     const WideColumn<N, T> scale = scale_after(legs_.start(place_).form, A, Q);
     later_.compress(scale);
-    mixes_ = later_.step_back(rows_of_A_, sources_, scale);
+    mixes_ = later_.undo_predict(rows_of_A_, sources_, scale);
     return sources_.semidefinite ? Status::ok : Status::indefinite_process_noise;
   }
 
@@ -128,7 +128,7 @@ class BackwardPass {
   [[nodiscard]] int best_view_of(const DiffuseForm<N, T>& form, Bits used) const {
     const Column<N, T> variances = form.variances();
     int best = -1;
-    T least = root(StateReadings<N, T>::largest_variance / repetition_margin);
+    T least = root(StateReadings<N, T>::weakest / 1000);
     for (int i = 0; const auto& reading : later_.rows()) {
       const Column<N, T> h = repacked<1>(reading.h);
       const T sight = form.B.sight_of(h);

@@ -121,6 +121,7 @@ expectation_maximization(const Filter& filter, const Rows& readings,
     return total ? *total : std::numeric_limits<double>::lowest();
   };
 
+  bool at_risk = false;  // in the last smoothing
   for (;; ++result.iterations) {
     Recorder recorder{current()};
     double total = 0;
@@ -133,7 +134,8 @@ expectation_maximization(const Filter& filter, const Rows& readings,
     if (result.converged && (raise_stalled_variance(result.Q, total, limits.tolerance, score) ||
                              raise_stalled_variance(result.R, total, limits.tolerance, score)))
       continue;
-    if (result.converged || result.iterations >= limits.iterations) return {result, risk_of(recorder.filter())};
+    if (result.converged || result.iterations >= limits.iterations)
+      return {result, PrecisionAtRisk{at_risk || recorder.filter().health().precision_at_risk()}};
 
     // Q and R become the mean of the expected w wᵀ and v vᵀ.
     Matrix<N, N, T> Q = Matrix<N, N, T>::Zero();
@@ -145,6 +147,8 @@ expectation_maximization(const Filter& filter, const Rows& readings,
       if (smoothed.size() < run->rows) smoothed.push_back(pass.smoothed());
       if (!smoothed.back()) return smoothed.back().status();
     }
+
+    at_risk = std::ranges::any_of(smoothed, [](const auto& estimate) { return estimate.precision_at_risk(); });
 
     Matrix<M, M, T> R = Matrix<M, M, T>::Zero();
     for (auto estimate = smoothed.rbegin(); const auto& row : readings) {

@@ -85,9 +85,9 @@ class StateReadings {
   using Reading = StateReading<N, T>;
   using Wide = WideColumn<N, T>;
 
-  /// Beyond these, a variance counts as exact or as no reading at all. They leave room for the products of a step.
-  static constexpr T smallest_variance = underflow<T> * 65536;
-  static constexpr T largest_variance = std::numeric_limits<T>::max() / 65536;
+  /// A reading whose noise is this many times the variance of what it reads is dropped, so that the products of a step
+  /// cannot overflow.
+  static constexpr T weakest = std::numeric_limits<T>::max() / 65536;
 
   StateReadings() {}  // NOLINT(*-member-init,*-use-equals-default): filling the rows would double a step's stores
 
@@ -123,7 +123,7 @@ class StateReadings {
   }
 
   /// Turns at most N readings of A δ + G w into independent readings of δ. `rows_of_A` holds Aᵀ.
-  NoiseMixes<N, T> step_back(const Columns<N, N, T>& rows_of_A, const NoiseSources<N, T>& noise, const Wide& scale) {
+  NoiseMixes<N, T> undo_predict(const Columns<N, N, T>& rows_of_A, const NoiseSources<N, T>& noise, const Wide& scale) {
     NoiseMixes<N, T> mixes;
     mixes.variances = {Wide::generate([&](int i) { return i < count_ ? rows_[i].r : T{0}; }), noise.weights};
     Mixed sizes[std::size_t{N}];
@@ -177,8 +177,6 @@ class StateReadings {
     [[nodiscard]] KALMAN_INLINE T ratio() const { return variance * per_signal; }
   };
 
-  KALMAN_INLINE static T term_size(const Wide& h, const Wide& variances) { return dot(h, product(h, variances)); }
-
   /// The variance of a mix. Process noise that has cancelled to the rounding of its terms is first made exactly 0.
   KALMAN_INLINE static T variance_of(NoiseMix<N, T>& mix, const NoiseMix<N, T>& variances, T process_terms) {
     T process = term_size(mix.process, variances.process);
@@ -187,17 +185,17 @@ class StateReadings {
       process = 0;
     }
     const T variance = process + term_size(mix.own, variances.own);
-    return variance < smallest_variance ? 0 : variance;
+    return variance < underflow<T> ? 0 : variance;
   }
 
   /// Finds the reading, from number `first` on, with the least noise for what it reads. It is false if none says
   /// anything.
   KALMAN_INLINE bool move_heaviest_to(int first, const Wide& scale) {
     int heaviest = -1;
-    T least = largest_variance;
+    T least = weakest;
     for (int i = first; i < count_; ++i) {
       const T signal = term_size(rows_[i].h, scale);
-      if (rarely(signal < smallest_variance || rows_[i].r * (1 / largest_variance) >= signal)) continue;
+      if (rarely(signal < underflow<T> || rows_[i].r * (1 / weakest) >= signal)) continue;
       if (const T ratio = rows_[i].r / signal; ratio < least) {
         keep_branch();
         least = ratio;
@@ -223,8 +221,9 @@ class StateReadings {
     const T size = rows_[k].h.at(j);
     const T factor = 1 / size;
     Reading pivot{rows_[k].h / size, rows_[k].y * factor, 0};
-    if (rarely(rows_[k].r * (1 / largest_variance) >= size * size)) {
-      rows_[k] = {Wide::generate([&](int i) { return T(i == j); }), 0, largest_variance};
+    if (rarely(rows_[k].r * (16 / std::numeric_limits<T>::max()) >= size * size)) {
+      // In the state's own unit its variance would overflow.
+      rows_[k] = {Wide::zero(), 0, 1};
       return;
     }
     pivot.r = rows_[k].r * factor * factor;
@@ -244,7 +243,9 @@ class StateReadings {
       pivot.r = first * share;
       rows_[i] = row;
     }
-    rows_[k] = pivot;
+    // In units of that state's spread, the reading is clear of the ends of the range.
+    const T unit = 1 / root(scale.at(j) + underflow<T>);
+    rows_[k] = {pivot.h * unit, pivot.y * unit, pivot.r * unit * unit};
   }
 
   Reading rows_[std::size_t{2 * N}];

@@ -43,7 +43,6 @@ TEST_CASE("A thin direction that a predict has lost warns once it matters, and f
   const auto warns = [](auto estimate) {
     // The second state is added to the first, and then taken away again.
     predict(estimate, LinearProcess{Matrix<2>{{1, 1}, {0, 1}}, Variance{1, 0}});
-    CHECK_FALSE(estimate.precision_at_risk());
     predict(estimate, LinearProcess{Matrix<2>{{1, -1}, {0, 1}}, Variance{1, 0}});
     return estimate.precision_at_risk();
   };

@@ -121,3 +121,19 @@ TEST_CASE("Two that know the same thing exactly may differ by rounding, and by n
   const auto status = [](double gap) { return fuse(Estimate{1.0, 0.0}, Estimate{1 + gap, 0.0}).status(); };
   CHECK((status(1e-15) == Status::ok && status(1e-13) == Status::contradiction));
 }
+
+TEST_CASE("Two that lack the same rank keep the rest of it, unless they differ by more than rounding") {
+  Random random{3};
+  for (int run = 0; run < 300; ++run) {
+    const Matrix<6, 3> G = fixed<6, 3>(random.matrix(6, 3));
+    const Matrix<6, 6, float> P = (G * G.transpose()).cast<float>();
+    const Vector<6, float> x = Vector<6, float>::Ones();
+    CHECK(error(fuse(Estimate{x, P}, Estimate{x, Matrix<6, 6, float>{3 * P}})->covariance(), 0.75F * P) < 1e-3);
+  }
+
+  // Two lines that cross leave a point.
+  const auto line = [](double slope) {
+    return Estimate{Vector<2>::Zero(), Matrix<2>{{1, slope}, {slope, slope * slope}}};
+  };
+  CHECK(fuse(line(1), line(1 + 0x1p-24))->covariance().isZero(0));
+}

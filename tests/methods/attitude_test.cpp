@@ -23,6 +23,17 @@ struct Accelerometer {
   Matrix<3> noise() const { return Matrix<3>::Identity() * 0.01; }
 };
 
+/// A direction in the world, seen from the body.
+struct Sight {
+  Vector<3> direction;
+
+  template <class T>
+  Vector<3, T> measure(const Vector<4, T>& x) const {
+    return Eigen::Quaternion<T>{x}.conjugate() * direction.cast<T>();
+  }
+  Matrix<3> noise() const { return Matrix<3>::Identity() * 1e-6; }
+};
+
 using Attitude = Estimate<3, double, StateSpace<Gyro>>;
 
 Attitude attitude(const Vector<3>& turn, const auto& P) { return {rotation(turn).coeffs(), P}; }
@@ -89,6 +100,20 @@ TEST_CASE("Errors match the claimed covariance from a start that is 0.3 rad off"
   }
   // The bound is four standard errors.
   for (const double total : nees) CHECK(std::abs(total / runs - 3) < 4 * std::sqrt(6.0 / runs));
+}
+
+TEST_CASE("Smoothing goes back over large turns about different axes") {
+  const Eigen::Quaterniond truth = rotation(Vector<3>{0.3, -0.2, 0.4});
+  for (const bool predict_between : {false, true}) {
+    Recorder recorder{ExtendedKalmanFilter{Gyro{}, Sight{{0, 0, 1}}, attitude({0, 0, 0}, StdDev{0.5})}};
+    for (const Sight& sight : {Sight{{0, 0, 1}}, Sight{{1, 0, 0}}}) {
+      if (predict_between || recorder.steps() == 0) recorder.predict(0.01, Vector<3>::Zero());
+      CHECK(recorder.correct(sight, sight.measure<double>(truth.coeffs()), Iterated{}));
+    }
+    // The body is at rest, and the readings have no error.
+    const auto smoothed = *smooth(recorder);
+    for (const auto& estimate : smoothed) CHECK(nees_of(estimate, truth) < 0.01);
+  }
 }
 
 TEST_CASE("Fusing and mixing keep an unknown axis fixed in the world") {

@@ -130,3 +130,18 @@ TEST_CASE("Smoothing does not depend on the units, up to the ends of the range")
   for (const float unit : {1e-17F, 1e17F})
     CHECK(estimate_error(first_in(unit), first_in(1).state(), first_in(1).covariance()) < 1e-5);
 }
+
+TEST_CASE("A state that later readings determine is smoothed, though two others can never be told apart") {
+  const Matrix<3> A = Vector<3>{1, 1, 0.5}.asDiagonal();
+  const auto three = smooth(KalmanFilter{LinearProcess{A, Variance{0.3}},
+                                         LinearMeasurement{Matrix<1, 3>{0.7, 1.3, 0.9}, 1.0}, DiffuseEstimate<3>{}},
+                            std::array{1.0, 3.0, 2.0, 5.0, 4.0}, Start::correct);
+  // The same model, with the sum of those two for a state.
+  const Matrix<2> B = Vector<2>{1, 0.5}.asDiagonal();
+  const auto two = smooth(KalmanFilter{LinearProcess{B, Variance{0.3 * (0.49 + 1.69), 0.3}},
+                                       LinearMeasurement{Matrix<1, 2>{1, 0.9}, 1.0}, DiffuseEstimate<2>{}},
+                          std::array{1.0, 3.0, 2.0, 5.0, 4.0}, Start::correct);
+  CHECK_FALSE(three->front().determined(0));
+  CHECK(error(three->front().state()(2), two->front().state()(1)) < 1e-12);
+  CHECK(error(three->front().covariance()(2, 2), two->front().covariance()(1, 1)) < 1e-12);
+}

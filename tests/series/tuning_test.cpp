@@ -66,6 +66,17 @@ TEST_CASE("With missing components, expectation maximization ends at a maximum o
   }
 }
 
+TEST_CASE("Expectation maximization keeps an exact component exact") {
+  const KalmanFilter filter{LinearProcess{Matrix<2>{{0.9, 0.2}, {0, 0.7}}, Variance{1}},
+                            LinearMeasurement{Matrix<2>{{1, 0.3}, {0.7, -1}}, Variance{0, 1}},
+                            Estimate{Vector<2>::Zero(), Variance{1}}};
+  const auto z = simulate(filter, 50, 1)->readings;
+  const auto found = expectation_maximization(filter, z, EmOptions{.iterations = 20});
+  REQUIRE(found);
+  CHECK(found->R.row(0).isZero(0));
+  CHECK(found->log_likelihood > *log_likelihood(filter, z));
+}
+
 TEST_CASE("Diagnostics tell a right filter from wrong ones") {
   auto z = simulate(known_level({1, 0.1}, 1), 2000, 1)->readings;
   CHECK(z == simulate(known_level({1, 0.1}, 1), 2000, 1)->readings);

@@ -15,6 +15,7 @@ struct Watch {
   static constexpr std::uint8_t length = N + 16;
 
   std::uint8_t predicts_left = length;
+  bool has_read_exactly = false;
   bool has_lost = false;                     ///< whether one of them has lost a thin direction of P
   std::int16_t exponents[std::size_t{N}]{};  ///< of the largest variances that P had at such a time
 };

@@ -47,12 +47,11 @@ KALMAN_COLD bool is_too_thin(const Form& form, const Column<N, T>& noise) {
 template <class Estimate>
 KALMAN_COLD void watch_variances(Estimate& estimate) {
   using Form = decltype(estimate.form);
-  using T = typename Form::Scalar;
-  T share = repetition_margin * epsilon<T>;
-  if constexpr (requires { Form::least_share; }) share = precision_margin * Form::least_share;
   const auto P = estimate.form.covariance();
-  for (int i = 0; i < Form::size; ++i)
-    estimate.precision_at_risk |= P(i, i) < std::ldexp(share, estimate.watch.exponents[i]);
+  for (int i = 0; i < Form::size; ++i) {
+    const auto error = std::ldexp(epsilon<typename Form::Scalar>, estimate.watch.exponents[i]);
+    estimate.precision_at_risk |= P(i, i) < repetition_margin * error;
+  }
 }
 
 /// Tests an estimate after a predict by this process.
@@ -64,6 +63,9 @@ KALMAN_COLD void watch_predict(Estimate& estimate, Model process) {
   Checks<T> passed_before;
   const auto noise = to_matrix(process.noise_at(estimate.x, passed_before));
   if (is_too_thin(estimate.form, diagonal_of<Form::size, T>(noise))) {
+    // A plain P is singular after any start that knows some states exactly, which mostly does no harm. An exact reading
+    // can make it matter at once, and factors are rarely this thin without cause.
+    estimate.precision_at_risk |= watch.has_read_exactly || requires { estimate.form.factors(); };
     const auto P = estimate.form.covariance();
     for (int i = 0; i < Form::size; ++i) {
       const auto exponent =
@@ -120,7 +122,11 @@ KALMAN_INLINE void note_correction([[maybe_unused]] auto& estimate, [[maybe_unus
   if constexpr (requires { estimate.watch, estimate.form.covariance(); }) {
     if (rarely(at_risk)) estimate.precision_at_risk = true;
     if constexpr (requires { K.exact; }) {
-      if (rarely(K.exact)) estimate.watch.predicts_left = estimate.watch.length;
+      if (rarely(K.exact)) {
+        estimate.watch.predicts_left = estimate.watch.length;
+        estimate.watch.has_read_exactly = true;
+        if (estimate.watch.has_lost) estimate.precision_at_risk = true;
+      }
     }
     if (rarely(estimate.watch.has_lost)) watch_variances(estimate);
   }

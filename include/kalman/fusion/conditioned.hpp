@@ -15,10 +15,19 @@ struct Conditioned {
   bool contradicted = false;
   Column<N, T> slack{};  ///< how far rounding may have moved δ
 
+  /// The variance that hᵀ x still has.
+  [[nodiscard]] T variance_of(const Column<N, T>& h) const {
+    Column<N, T> seen{};
+    for (int j = 0; j < N; ++j) {
+      for (int k = 0; k < N && h[j] != 0; ++k) seen[k] += h[j] * rest.columns[k][j];
+    }
+    return term_size(seen, rest.weights);
+  }
+
   /// Takes in that hᵀ δ = y, as component i. `size` is that of the values whose difference y is, and `variance` is
-  /// what hᵀ x had before any of the readings.
-  void take(int i, const Column<N, T>& h, T y, T size = 0, T variance = 0) {
-    const auto component = rest.condition(h, 0);
+  /// what hᵀ x had before any of the readings. If less than `residue` is left of that, it is known already.
+  void take(int i, const Column<N, T>& h, T y, T size = 0, T variance = 0, T residue = 0) {
+    const auto component = variance_of(h) < residue ? ComponentGain<Column<N, T>, T>{} : rest.condition(h, 0);
     const T surprise = y - dot(h, delta);
     T allowed = rounding<N, T> * size;
     for (int j = 0; j < N; ++j) allowed += magnitude(h[j]) * (slack[j] + rounding<N, T> * magnitude(delta[j]));

@@ -37,6 +37,11 @@ Factored<Belief> factored(const Belief& estimate) {
   return Factored<Belief>{estimate};
 }
 
+/// Two covariances that lack the same rank differ in it by their rounding. What that leaves of a state's variance, once
+/// the other states agree, is below this share.
+template <class T>
+inline constexpr T shared_rank_limit = epsilon<T> / 16;
+
 /// The errors of two independent estimates, one after the other, given that both are of the same state.
 template <int N, class T, class Space>
 Conditioned<2 * N, N, T> compare(const UdEstimate<N, T, Space>& a, const UdEstimate<N, T, Space>& b) {
@@ -58,11 +63,21 @@ Conditioned<2 * N, N, T> compare(const UdEstimate<N, T, Space>& a, const UdEstim
       joint.rest.columns[N + k][N + i] = i == k ? 1 : second.form.LD(i, k);
     }
   }
-  const Column<N, T> variances = first.form.variances() + second.form.variances();
-  for (int i = 0; i < N; ++i) {
+  const auto difference = [](int i) { return unit_column<2 * N, T>(i) - unit_column<2 * N, T>(N + i); };
+  const Column<N, T> variances[]{first.form.variances(), second.form.variances()};
+  const Column<N, T> total = variances[0] + variances[1];
+  for (Bits rest = first_bits(N); rest != 0;) {
+    // As in a pivoted root, the state with the largest share of its variance left goes next.
+    Column<N, T> shares;
+    for (int j = 0; j < N; ++j)
+      shares[j] = has(rest, j) ? joint.variance_of(difference(j)) * reciprocal_or_zero(total[j]) : -1;
+    const auto i = static_cast<int>(std::max_element(shares.packs, shares.packs + N) - shares.packs);
+    rest &= ~bit(i);
+
     const T size =
         has(Space::attitudes(), i) ? 1 : magnitude(first.x[Space::place(i)]) + magnitude(second.x[Space::place(i)]);
-    joint.take(i, unit_column<2 * N, T>(i) - unit_column<2 * N, T>(N + i), apart[i], size, variances[i]);
+    const T residue = shared_rank_limit<T> * std::min(variances[0][i], variances[1][i]);
+    joint.take(i, difference(i), apart[i], size, total[i], residue);
   }
   return joint;
 }

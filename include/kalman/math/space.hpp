@@ -94,6 +94,17 @@ struct Space {
     return result;
   }
 
+  /// The one move that does what `first` and then `second` do. Its angles do not wrap.
+  template <int N, class T>
+  KALMAN_INLINE static Column<N, T> composed(const Column<N, T>& first, const Column<N, T>& second) {
+    Column<N, T> result = first + second;
+    for_quaternions([&](int, int i) KALMAN_LAMBDA {
+      const auto both = compose(quaternion_from(part<3>(first, i)), quaternion_from(part<3>(second, i)));
+      set_part(result, i, rotation_vector_from(both));
+    });
+    return result;
+  }
+
   /// The matrix that takes an error about x to the frames of x + δ. It keeps the error fixed in the world's frame.
   template <int N, class T>
   KALMAN_INLINE static auto turn(const Column<N, T>& delta) {

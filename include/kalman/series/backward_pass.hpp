@@ -22,17 +22,18 @@ class BackwardPass {
   explicit BackwardPass(const History<Filter, Legs>& history)
       : legs_(history.legs_), place_(legs_.size()), at_risk_(history.filter().health().precision_at_risk()) {
     for (const auto& reading : history.latest_.rows()) later_.add(reading);
+    if (!history.filter().estimate().determined()) later_.keep_zeros();
   }
 
   /// Moves the readings back to before the next earlier predict.
   [[nodiscard]] Status step_back() {
-    const Leg<Belief>& leg = legs_.leg(--place_);
-    // The readings since the last predict are already of the error of its x⁻.
-    if (place_ + 1 < legs_.size()) {
-      if constexpr (Space::extra > 0) later_.transform(Space::turn(leg.turn).values);
-      later_.shift_by(repacked<column_width<N, T>>(leg.shift));
-      for (std::size_t i = 0; i < leg.readings; ++i) later_.add(legs_.reading(place_, i).unpacked());
-    }
+    const Leg<Belief>& leg = legs_.leg(place_ - 1);
+    const Column<N, T> shift = shift_back(leg.shift);
+    // The readings since the last predict are there from the start.
+    for (std::size_t i = 0; i < leg.readings; ++i) later_.add(legs_.reading(place_ - 1, i).unpacked());
+    if constexpr (Space::extra > 0) later_.transform(Space::turn(leg.shift).values);
+    later_.shift_by(shift);
+    --place_;
     resolved_ = std::min(resolved_ + leg.resolved, N);
 
     const Matrix<N, N, T>& A = legs_.transition(place_);
@@ -59,6 +60,7 @@ class BackwardPass {
     moments.precision_at_risk =
         at_risk_ || has_shrunk(variances, filtered, precision_margin * UdForm<N, T>::least_share);
     if constexpr (MayBeUndetermined<Belief>) {
+      if (rarely(moments.form.B.count() > 0)) moments.precision_at_risk |= has_passed_over(moments.form);
       return Smoothed{moments};
     } else {
       return Smoothed{{moments.x, {P}, moments.status, 0, moments.precision_at_risk}};
@@ -95,6 +97,19 @@ class BackwardPass {
   }
 
  private:
+  /// What to add to an error about the filtered x at this place, to get the error about x⁻. Turns do not simply add up,
+  /// so for attitudes the sum is made exact at the smoothed x, which is where the readings have to hold.
+  [[nodiscard]] KALMAN_INLINE Column<N, T> shift_back(const Column<N, T>& move) const {
+    if constexpr (Space::extra > 0) {
+      if (place_ < legs_.size()) {
+        auto form = legs_.start(place_).form;
+        const Column<N, T> delta = correct(form);
+        return Space::composed(move, delta) - Space::turn(move * T{-1}) * delta;
+      }
+    }
+    return move;
+  }
+
   /// Takes the later readings into a filtered form, but for those in `used`, and returns how far x moves in all.
   KALMAN_INLINE Column<N, T> correct(UdForm<N, T>& form, Column<N, T> delta = {}, Bits used = 0) const {
     for (int i = 0; const auto& reading : later_.rows()) {
@@ -140,6 +155,16 @@ class BackwardPass {
       ++i;
     }
     return best;
+  }
+
+  /// Whether a reading was too weak to determine a direction that it sees, and so was taken for one of the other
+  /// states.
+  [[nodiscard]] bool has_passed_over(const DiffuseForm<N, T>& form) const {
+    if (legs_.start(place_).form.B.count() - form.B.count() >= resolved_) return false;
+    return std::ranges::any_of(later_.rows(), [&](const auto& reading) {
+      const Column<N, T> h = repacked<1>(reading.h);
+      return form.B.hide(h) && term_size(h, form.variances()) > reading.r / precision_margin;
+    });
   }
 
   const Legs& legs_;

@@ -157,11 +157,19 @@ expectation_maximization(const Filter& filter, const Rows& readings,
       const Bits present = bits_of(Mask<M>::not_nan(reading_of(row)));
       const auto v =
           to_vector(only(present, ReadingSpace<Sensor, Belief>::minus(to_column<T>(reading_of(row)), H * moments.x)));
-      R += completed<M, T>(v.lazyProduct(v.transpose()) + to_matrix(congruence(H, moments.form.covariance())), present,
-                           result.R);
+      // As a sum of squares, H P Hᵀ cannot round to an indefinite matrix.
+      Matrix<M, M, T> squares = v.lazyProduct(v.transpose());
+      const Root<N, T> P = root_of(factors_of(moments.form));
+      for (int k = 0; k < N; ++k) {
+        const auto spread = to_vector(H * P.columns[k]);
+        squares += P.weights[k] * spread.lazyProduct(spread.transpose());
+      }
+      R += completed<M, T>(squares, present, result.R);
     }
     result.Q = Q / static_cast<T>(recorder.steps());
-    result.R = R / static_cast<T>(run->rows);
+    // All that an exact component has gathered is rounding.
+    const Vector<M, T> noisy = (result.R.diagonal().array() > 0).template cast<T>();
+    result.R = noisy.asDiagonal() * R * noisy.asDiagonal() / static_cast<T>(run->rows);
   }
 }
 

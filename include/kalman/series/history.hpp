@@ -91,7 +91,7 @@ class History {
     latest_.compress(scale_after(legs_.start(k).form, legs_.transition(k), legs_.noise(k)));
   }
 
-  /// Keeps a reading as independent readings of the error of x⁻, the last predict's result.
+  /// Keeps a reading as independent readings of the error of the filter's x.
   template <class Sensor, class... Options>
   KALMAN_INLINE void note_reading(const Belief& before, const Sensor& sensor, const auto& z,
                                   const Options&... options) {
@@ -107,35 +107,25 @@ class History {
     const Column<M, T> y =
         Gain<1, M, T>{{}, components.LD, {}}.independent(only(reading.present, model.innovation(reading.z)));
 
-    Leg<Belief>& leg = legs_.last();
     for (int i = 0; i < M; ++i) {
       if (!has(reading.present, i)) continue;
       if (latest_.is_full()) compress_latest();
-      const Column<N, T> h = in_predicted_frame(repacked<1>(components.h[i]));
-      latest_.add({repacked<column_width<N, T>>(h), y[i] + dot(h, leg.shift), components.LD(i, i)});
+      latest_.add({components.h[i], y[i], components.LD(i, i)});
     }
 
     const auto& posterior = moments_of(filter_.estimate());
-    if constexpr (Space::angles == 0 && Space::extra == 0) {
-      leg.shift += Space::minus(posterior.x, prior.x);
-    } else {
-      // The two states cannot show a move by more than π.
-      const Column<N, T> delta = correction_of(model, innovate(prior.form, model, reading.z, reading.present));
-      leg.shift += in_predicted_frame(delta);
-      if constexpr (Space::extra > 0) leg.turn = Space::minus(posterior.x, Space::plus(prior.x, leg.turn * T{-1}));
-    }
+    Column<N, T> delta = Space::minus(posterior.x, prior.x);
+    // The two states cannot show a move by more than π.
+    if constexpr (Space::angles != 0 || Space::extra > 0)
+      delta = correction_of(model, innovate(prior.form, model, reading.z, reading.present));
+    latest_.shift_by(delta * T{-1});
+    if constexpr (Space::extra > 0) latest_.transform(Space::turn(delta * T{-1}).values);
+
+    Leg<Belief>& leg = legs_.last();
+    leg.shift = Space::composed(leg.shift, delta);
     if constexpr (MayBeUndetermined<Belief>)
       leg.resolved =
           static_cast<std::uint8_t>(leg.resolved + prior.form.unknown().count() - posterior.form.unknown().count());
-  }
-
-  /// Takes a row or a move from the frames of the attitudes now, to those that they had after the last predict.
-  [[nodiscard]] Column<N, T> in_predicted_frame(const Column<N, T>& v) {
-    if constexpr (Space::extra > 0) {
-      return Space::turn(legs_.last().turn * T{-1}) * v;
-    } else {
-      return v;
-    }
   }
 
   Filter filter_;

@@ -26,15 +26,13 @@ KALMAN_INLINE FactoredMoments<Belief> factored_moments(const Belief& estimate) {
   return result;
 }
 
-/// What the corrections after one predict did. They took an error e about x⁻ to W (e − shift), where W turns the
-/// attitudes by `turn`.
+/// What the corrections after one predict did.
 template <class Belief>
 struct Leg {
   using T = typename Belief::Scalar;
   static constexpr int N = Belief::size;
 
-  Column<N, T> shift{};
-  std::conditional_t<(Belief::Space::extra > 0), Column<N, T>, Absent> turn{};
+  Column<N, T> shift{};       ///< from x⁻ to the filtered x
   std::uint8_t resolved = 0;  ///< how many unknown directions its readings determined
   std::uint8_t readings = 0;  ///< how many of them the store holds
 };

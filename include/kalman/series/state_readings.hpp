@@ -95,12 +95,16 @@ class StateReadings {
   [[nodiscard]] bool is_full() const { return count_ == 2 * N; }
   void clear() { count_ = 0; }
 
+  /// From now on, an entry that cancels becomes exactly 0. Its rounding would seem to read an unknown direction.
+  void keep_zeros() { keeps_zeros_ = true; }
+
   /// There must be room, which `compress` makes.
   void add(const Reading& reading) { rows_[count_++] = reading; }
 
   /// Makes them readings of δ + `shift`.
-  void shift_by(const Wide& shift) {
-    for (int i = 0; i < count_; ++i) rows_[i].y += dot(rows_[i].h, shift);
+  KALMAN_INLINE void shift_by(const Column<N, T>& shift) {
+    const Wide wide = repacked<Wide::width>(shift);
+    for (int i = 0; i < count_; ++i) rows_[i].y += dot(rows_[i].h, wide);
   }
 
   /// Turns readings of W δ into readings of δ.
@@ -156,7 +160,7 @@ class StateReadings {
       for (int i = 0; i < k; ++i) {
         const T covariance = dot(mixes.of[i], weighted);
         const T share = covariance * weight;
-        rows_[i].add(pivot, -share);
+        rows_[i] = less(rows_[i], pivot, share);
         mixes.of[i].add(mix, -share);
         sizes[i].process_terms += share * sizes[k].process_terms * share;
         sizes[i].variance -= share * covariance;
@@ -176,6 +180,16 @@ class StateReadings {
 
     [[nodiscard]] KALMAN_INLINE T ratio() const { return variance * per_signal; }
   };
+
+  /// A reading less a multiple of another, with its own r.
+  [[nodiscard]] KALMAN_INLINE Reading less(const Reading& row, const Reading& other, T factor) const {
+    Reading result = row;
+    result.add(other, -factor);
+    if (rarely(keeps_zeros_))
+      result.h =
+          Wide::generate([&](int j) { return unless_cancelled(result.h[j], magnitude(row.h[j]), rounding<N, T>); });
+    return result;
+  }
 
   /// The variance of a mix. Process noise that has cancelled to the rounding of its terms is first made exactly 0.
   KALMAN_INLINE static T variance_of(NoiseMix<N, T>& mix, const NoiseMix<N, T>& variances, T process_terms) {
@@ -233,9 +247,8 @@ class StateReadings {
     T gained = 1;
     for (int i = k + 1; i < count_; ++i) {
       const T f = rows_[i].h.at(j);
-      Reading row = rows_[i];
+      Reading row = less(rows_[i], pivot, f);
       const T pull = f * first * reciprocal_or_zero(row.r);
-      row.add(pivot, -f);
       row.r += f * pivot.r * f;
       gained += pull * f;
       const T share = 1 / gained;
@@ -250,6 +263,7 @@ class StateReadings {
 
   Reading rows_[std::size_t{2 * N}];
   int count_ = 0;
+  bool keeps_zeros_ = false;
 };
 
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -4,6 +4,7 @@
 #include <kalman/estimates/covariance_form.hpp>
 #include <kalman/linalg/covariance_checks.hpp>
 #include <kalman/policies/adapter.hpp>
+#include <kalman/policies/axes.hpp>
 
 namespace kalman::inline KALMAN_ABI {
 namespace detail {
@@ -14,9 +15,14 @@ struct Watch {
   /// The effect of a vague start, or of an exact reading, has spread through the states after about this many predicts.
   static constexpr std::uint8_t length = N + 16;
 
-  std::uint8_t predicts_left = length;
-  bool has_read_exactly = false;
-  bool has_lost = false;                     ///< whether one of them has lost a thin direction of P
+  std::uint8_t predicts_left : 7 = length;
+  bool has_read_exactly : 1 = false;
+};
+
+/// The same for an estimate that can wait with its warning until the loss matters.
+template <int N>
+struct PatientWatch : Watch<N> {
+  bool has_lost = false;                     ///< whether one of the predicts has lost a thin direction of P
   std::int16_t exponents[std::size_t{N}]{};  ///< of the largest variances that P had at such a time
 };
 
@@ -28,7 +34,8 @@ struct Moments {
   Status status;                   ///< of the values that it was made from; no step accepts an estimate that is not ok
   std::uint8_t predicts = 0;       ///< counts towards the next flush of denormals, and the next full check of Q
   bool precision_at_risk = false;  ///< whether any step that led to it may have been spoiled by rounding
-  Watch<Form::size> watch{};
+  /// An estimate on axes is chosen for being small, so it warns at once.
+  std::conditional_t<OnAxes<Form>, Watch<Form::size>, PatientWatch<Form::size>> watch{};
 };
 
 /// The factors L D Lᵀ of a form's covariance, with all the digits that the form has.
@@ -79,7 +86,12 @@ class BasicEstimate {
   template <class OtherForm>
     requires(!std::same_as<OtherForm, Form> && OtherForm::size == size)
   explicit BasicEstimate(const BasicEstimate<OtherForm, Space>& other)
-      : moments_{moments_of(other).x, {}, other.status(), 0, other.precision_at_risk(), moments_of(other).watch} {
+      : moments_{moments_of(other).x, {}, other.status(), 0, other.precision_at_risk()} {
+    if constexpr (OnAxes<Form> == OnAxes<OtherForm>) {
+      moments_.watch = moments_of(other).watch;
+    } else if constexpr (OnAxes<Form>) {
+      moments_.precision_at_risk |= moments_of(other).watch.has_lost;
+    }
     Checks<Scalar> checks;
     checks.require(other.status());
     checks.require(other.determined(), Status::undetermined);

@@ -54,6 +54,22 @@ KALMAN_COLD void watch_variances(Estimate& estimate) {
   }
 }
 
+/// Notes that a predict has lost a thin direction of P, and how large the variances were.
+template <class Estimate>
+void note_loss(Estimate& estimate) {
+  auto& watch = estimate.watch;
+  // A plain P is singular after any start that knows some states exactly, which mostly does no harm. An exact reading
+  // can make it matter at once, and factors are rarely this thin without cause.
+  estimate.precision_at_risk |= watch.has_read_exactly || requires { estimate.form.factors(); };
+  const auto P = estimate.form.covariance();
+  for (int i = 0; i < decltype(estimate.form)::size; ++i) {
+    const auto exponent =
+        static_cast<std::int16_t>(P(i, i) > 0 ? std::ilogb(P(i, i)) : std::numeric_limits<std::int16_t>::min());
+    watch.exponents[i] = watch.has_lost ? std::max(watch.exponents[i], exponent) : exponent;
+  }
+  watch.has_lost = true;
+}
+
 /// Tests an estimate after a predict by this process.
 template <class Estimate, class Model>
 KALMAN_COLD void watch_predict(Estimate& estimate, Model process) {
@@ -62,20 +78,15 @@ KALMAN_COLD void watch_predict(Estimate& estimate, Model process) {
   auto& watch = estimate.watch;
   Checks<T> passed_before;
   const auto noise = to_matrix(process.noise_at(estimate.x, passed_before));
-  if (is_too_thin(estimate.form, diagonal_of<Form::size, T>(noise))) {
-    // A plain P is singular after any start that knows some states exactly, which mostly does no harm. An exact reading
-    // can make it matter at once, and factors are rarely this thin without cause.
-    estimate.precision_at_risk |= watch.has_read_exactly || requires { estimate.form.factors(); };
-    const auto P = estimate.form.covariance();
-    for (int i = 0; i < Form::size; ++i) {
-      const auto exponent =
-          static_cast<std::int16_t>(P(i, i) > 0 ? std::ilogb(P(i, i)) : std::numeric_limits<std::int16_t>::min());
-      watch.exponents[i] = watch.has_lost ? std::max(watch.exponents[i], exponent) : exponent;
-    }
-    watch.has_lost = true;
+  const bool too_thin = is_too_thin(estimate.form, diagonal_of<Form::size, T>(noise));
+  --watch.predicts_left;
+  if constexpr (OnAxes<Form>) {
+    estimate.precision_at_risk |= too_thin;
+  } else {
+    if (too_thin) note_loss(estimate);
+    if (watch.has_lost) watch_variances(estimate);
+    if (watch.predicts_left == 0) watch.has_lost = false;
   }
-  if (watch.has_lost) watch_variances(estimate);
-  if (--watch.predicts_left == 0) watch.has_lost = false;
 }
 
 /// Follows a predict that has succeeded. A bank keeps no such notes.
@@ -125,10 +136,12 @@ KALMAN_INLINE void note_correction([[maybe_unused]] auto& estimate, [[maybe_unus
       if (rarely(K.exact)) {
         estimate.watch.predicts_left = estimate.watch.length;
         estimate.watch.has_read_exactly = true;
-        if (estimate.watch.has_lost) estimate.precision_at_risk = true;
+        if constexpr (requires { estimate.watch.has_lost; }) estimate.precision_at_risk |= estimate.watch.has_lost;
       }
     }
-    if (rarely(estimate.watch.has_lost)) watch_variances(estimate);
+    if constexpr (requires { estimate.watch.has_lost; }) {
+      if (rarely(estimate.watch.has_lost)) watch_variances(estimate);
+    }
   }
 }
 

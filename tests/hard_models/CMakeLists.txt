@@ -14,3 +14,12 @@ if(KALMAN_LONG_RUN LESS 100000)
 else()
   add_test(NAME hard_models/quick COMMAND hard_models 400)
 endif()
+
+# Faults that a random model shows only once in many thousands.
+add_test(NAME hard_models/start_lost_beside_singular_noise COMMAND hard_models only 3391 7709 47053)
+add_test(NAME hard_models/thin_direction_stays_thin COMMAND hard_models only 59567 58948)
+add_test(NAME hard_models/smoothing_a_thin_plain_covariance COMMAND hard_models only 24442 18024)
+add_test(NAME hard_models/exact_view_of_an_unknown_direction COMMAND hard_models only 21541 27199)
+add_test(NAME hard_models/first_reading_far_from_the_origin COMMAND hard_models only 6631 19661)
+add_test(NAME hard_models/false_entry_in_an_unknown_direction COMMAND hard_models only 16632 29025)
+add_test(NAME hard_models/precision_underflows COMMAND hard_models only 35337)

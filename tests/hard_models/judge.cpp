@@ -28,15 +28,20 @@ Judge::Judge(Problem problem, bool with_prior, const Precision& precision, bool 
   }
 }
 
+const Answer& Judge::neighbour(std::size_t k) {
+  while (k >= neighbours_.size())
+    neighbours_.push_back(
+        solve(perturbed(problem_, static_cast<unsigned>(neighbours_.size()), precision_), with_prior_));
+  return neighbours_[k];
+}
+
 bool Judge::agrees(long double value, long double tolerance, const auto& entry_of) {
   constexpr std::size_t most_neighbours = 8;
   const long double expected = entry_of(answer_);
   if (value == expected || std::abs(value - expected) <= tolerance) return true;
   const long double error = std::abs(value - expected);
   for (std::size_t k = 0; k < most_neighbours && std::isfinite(error); ++k) {
-    if (k == neighbours_.size())
-      neighbours_.push_back(solve(perturbed(problem_, static_cast<unsigned>(k), precision_), with_prior_));
-    if (error <= 100 * std::abs(entry_of(neighbours_[k]) - expected)) return true;
+    if (error <= 100 * std::abs(entry_of(neighbour(k)) - expected)) return true;
   }
   return false;
 }
@@ -90,6 +95,18 @@ bool Judge::is_overcautious(const Results& results, Task task) const {
   return false;
 }
 
+bool Judge::declines_rounding(const Moments& moments, std::size_t k) {
+  for (int i = 0; i < moments.P.rows; ++i) {
+    const long double expected = answer_.filtered[k].P(i, i);
+    if (!std::isinf(moments.P(i, i)) || std::isinf(expected)) continue;
+    for (std::size_t other = 0; other < 2; ++other) {
+      const long double variance = neighbour(other).filtered[k].P(i, i);
+      if (std::isfinite(variance) && variance < expected / 2) return true;
+    }
+  }
+  return false;
+}
+
 std::string Judge::fault_in(const Results& results, Task task, bool all) {
   if (task == Task::likelihood) {
     if (results.flagged.empty() || (results.flagged[0] && !all)) return {};
@@ -101,6 +118,7 @@ std::string Judge::fault_in(const Results& results, Task task, bool all) {
   }
   for (std::size_t k = 0; k < results.moments.size(); ++k) {
     if (results.flagged[k] && !all) continue;
+    if (task == Task::filter && declines_rounding(results.moments[k], k)) break;
     std::string fault = fault_at(results.moments[k], k, task == Task::smooth ? &Answer::smoothed : &Answer::filtered);
     if (!fault.empty()) return fault;
   }

@@ -34,6 +34,11 @@ class Judge {
   [[nodiscard]] bool is_overcautious(const Results& results, Task task) const;
 
  private:
+  /// The answer to the problem with its numbers rounded in another way.
+  const Answer& neighbour(std::size_t k);
+  /// Whether the filter has left unknown what the oracle determines only through the rounding of the inputs, as of the
+  /// ⅙ in a chain of integrators. That counts as a refusal, and from then on the two answer different questions.
+  bool declines_rounding(const Moments& moments, std::size_t k);
   /// Whether a value is within the tolerance, or within 100 times what rounding the problem does to the answer.
   bool agrees(long double value, long double tolerance, const auto& entry_of);
   std::string fault_at(const Moments& moments, std::size_t k, std::vector<Moments> Answer::*series);

@@ -1,6 +1,7 @@
 // Runs hard models through the library and through the oracle, and counts how they end. It fails if any result is wrong
 // without a flag, or if too many are flagged or refused.
 // usage: hard_models COUNT [FIRST_SEED]
+//        hard_models only SEED...
 
 #include <algorithm>
 #include <array>
@@ -8,6 +9,7 @@
 #include <cstdlib>
 #include <limits>
 #include <map>
+#include <string_view>
 
 #include "subject.hpp"
 
@@ -87,13 +89,17 @@ int main(int count, char** arguments) {
   const auto number = [&](int k) {
     return static_cast<unsigned>(k < count ? std::strtoul(arguments[k], nullptr, 10) : 0);
   };
-  if (number(1) == 0) {
-    std::puts("usage: hard_models COUNT [FIRST_SEED]");
+  const bool only_some = count > 2 && std::string_view{arguments[1]} == "only";
+  if (!only_some && number(1) == 0) {
+    std::puts("usage: hard_models COUNT [FIRST_SEED], or hard_models only SEED...");
     return 2;
   }
   Report report;
-  for (unsigned seed = number(2); seed < number(2) + number(1); ++seed)
+  const auto try_model = [&](unsigned seed) {
     seed % 2 == 0 ? try_seed<double>(seed, "double", report) : try_seed<float>(seed, "float", report);
+  };
+  for (int k = 2; only_some && k < count; ++k) try_model(number(k));
+  for (unsigned k = 0; k < number(1); ++k) try_model(number(2) + k);
 
   bool passed = true;
   std::printf("%-30s %8s %8s %10s %8s %8s %6s\n", "", "runs", "flagged", "(needless)", "limit", "refused", "wrong");
@@ -102,8 +108,9 @@ int main(int count, char** arguments) {
                 tally.beyond_limits, tally.refused, tally.wrong);
     // Flags and refusals are honest, but a library that gave nothing else would be of no use.
     const bool in_double = subject.starts_with("double");
-    passed = passed && tally.wrong == 0 && tally.refused * (in_double ? 25 : 8) <= tally.runs &&
-             tally.flagged * (in_double ? 4 : 2) <= tally.runs;
+    const bool of_use =
+        tally.refused * (in_double ? 25 : 8) <= tally.runs && tally.flagged * (in_double ? 4 : 2) <= tally.runs;
+    passed = passed && tally.wrong == 0 && (of_use || only_some);
   }
   for (const auto& [cause, times] : report.refusals) std::printf("%6d refused, %s\n", times, cause.c_str());
   return passed ? 0 : 1;

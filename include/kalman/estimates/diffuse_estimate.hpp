@@ -62,9 +62,7 @@ struct DiffuseForm {
     Root<N, T, N + 1> root;
     for (int j = 0; j < N; ++j) {
       const Column<N, T> l = unit_lower_column(finite.LD, j);
-      const Column<N, T> explained = seen.gain * dot_unless_cancelled(h, l, root.resolution);
-      for (int i = 0; i < N; ++i)
-        root.columns[j][i] = unless_cancelled(l[i] - explained[i], magnitude(explained[i]), root.resolution);
+      root.columns[j] = unseen_part(l, h, seen.gain, dot_unless_cancelled(h, l, root.resolution), root.resolution);
       root.weights[j] = finite.LD(j, j);
     }
     root.columns[N] = seen.gain;

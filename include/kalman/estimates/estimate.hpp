@@ -22,8 +22,19 @@ struct Watch {
 /// The same for an estimate that can wait with its warning until the loss matters.
 template <int N>
 struct PatientWatch : Watch<N> {
-  bool has_lost = false;                     ///< whether one of the predicts has lost a thin direction of P
-  std::int16_t exponents[std::size_t{N}]{};  ///< of the largest variances that P had at such a time
+  bool has_lost : 1 = false;  ///< whether one of the predicts has lost a thin direction of P
+  bool is_at_start : 1 = false;
+  std::int16_t exponents[std::size_t{N}]{};  ///< of the variances at the start, or of the largest at such a loss
+
+  /// Raises each exponent to that of its variance. Before a loss, it replaces them.
+  template <class T>
+  KALMAN_COLD void note_variances(const Symmetric<N, T>& P) {
+    for (int i = 0; i < N; ++i) {
+      const auto exponent =
+          static_cast<std::int16_t>(P(i, i) > 0 ? std::ilogb(P(i, i)) : std::numeric_limits<std::int16_t>::min());
+      exponents[i] = has_lost ? std::max(exponents[i], exponent) : exponent;
+    }
+  }
 };
 
 /// What every estimate is made of: its mean x, and its covariance in some form.
@@ -37,6 +48,17 @@ struct Moments {
   /// An estimate on axes is chosen for being small, so it warns at once.
   std::conditional_t<OnAxes<Form>, Watch<Form::size>, PatientWatch<Form::size>> watch{};
 };
+
+/// Watches an estimate as one that no step has led to.
+template <class Form, int Stored>
+void start_watch(Moments<Form, Stored>& estimate) {
+  estimate.precision_at_risk = false;
+  estimate.watch = {};
+  if constexpr (!OnAxes<Form> && !requires { estimate.form.factors(); }) {
+    estimate.watch.is_at_start = true;
+    estimate.watch.note_variances(estimate.form.covariance());
+  }
+}
 
 /// The factors L D Lᵀ of a form's covariance, with all the digits that the form has.
 template <class Form>
@@ -152,7 +174,9 @@ class BasicEstimate {
     checks.require(Space::contains(x), Status::non_unit_quaternion);
     checks.require(check_covariance<size>(P, faults_of_P));
     const Form form = Form::from_covariance(lower_triangle<size, Scalar>(P), checks);
-    return {x, form, checks.status()};
+    Moments<Form, stored> moments{x, form, checks.status()};
+    if (checks.passed()) start_watch(moments);
+    return moments;
   }
 
   KALMAN_INLINE void for_undetermined(const auto& body) const {

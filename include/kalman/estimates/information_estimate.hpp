@@ -73,6 +73,7 @@ struct InformationForm {
     if (form.B.count() > 0) return {{}, form};
     const Symmetric<N, T> WD = inverse_factors(form.factors());
     checks.require(is_above(WD.diagonal(), 0), Status::no_precision);
+    checks.require(is_above(WD.diagonal(), underflow<T>), Status::non_finite_process);
     return {{WD}};
   }
   static InformationForm from_covariance(const Symmetric<N, T>& P, Checks<T>& checks) {

@@ -112,8 +112,7 @@ class Filter {
   Outcome reset(const EstimateType& estimate) {
     if (!estimate) return record_.note(estimate.status());
     estimate_ = estimate;
-    moments_of(estimate_).precision_at_risk = false;
-    moments_of(estimate_).watch = {};
+    start_watch(moments_of(estimate_));
     clear_record(record_.process, record_.sensor);
     return Status::ok;
   }

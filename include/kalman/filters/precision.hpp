@@ -5,7 +5,7 @@
 /// Each form warns of a reading that is too precise for it. Two causes are beyond what one reading shows. Sigma points
 /// can be lost in the rounding of x. And a predict can lose a thin direction of P beside a wide one, which does harm
 /// once the wide one has been read or has decayed. That takes a vague start or an exact reading, so only the predicts
-/// soon after those are tested, and a settled filter pays nothing.
+/// soon after those, or after such a loss, are tested, and a settled filter pays nothing.
 
 #include <kalman/estimates/estimate.hpp>
 
@@ -61,13 +61,19 @@ void note_loss(Estimate& estimate) {
   // A plain P is singular after any start that knows some states exactly, which mostly does no harm. An exact reading
   // can make it matter at once, and factors are rarely this thin without cause.
   estimate.precision_at_risk |= watch.has_read_exactly || requires { estimate.form.factors(); };
-  const auto P = estimate.form.covariance();
-  for (int i = 0; i < decltype(estimate.form)::size; ++i) {
-    const auto exponent =
-        static_cast<std::int16_t>(P(i, i) > 0 ? std::ilogb(P(i, i)) : std::numeric_limits<std::int16_t>::min());
-    watch.exponents[i] = watch.has_lost ? std::max(watch.exponents[i], exponent) : exponent;
-  }
+  watch.note_variances(estimate.form.covariance());
   watch.has_lost = true;
+  watch.predicts_left = watch.length;
+}
+
+/// Whether the start was so far below Q that the first predict has lost it. Exact readings can make it grow back.
+template <int N, class T>
+bool has_drowned(const PatientWatch<N>& watch, const Column<N, T>& noise) {
+  for (int i = 0; i < N && watch.is_at_start; ++i) {
+    const T variance = std::ldexp(T{1}, watch.exponents[i]);
+    if (variance > 0 && variance < repetition_margin * epsilon<T> * noise[i]) return true;
+  }
+  return false;
 }
 
 /// Tests an estimate after a predict by this process.
@@ -77,13 +83,13 @@ KALMAN_COLD void watch_predict(Estimate& estimate, Model process) {
   using T = typename Form::Scalar;
   auto& watch = estimate.watch;
   Checks<T> passed_before;
-  const auto noise = to_matrix(process.noise_at(estimate.x, passed_before));
-  const bool too_thin = is_too_thin(estimate.form, diagonal_of<Form::size, T>(noise));
+  const auto noise = diagonal_of<Form::size, T>(to_matrix(process.noise_at(estimate.x, passed_before)));
   --watch.predicts_left;
   if constexpr (OnAxes<Form>) {
-    estimate.precision_at_risk |= too_thin;
+    estimate.precision_at_risk |= is_too_thin(estimate.form, noise);
   } else {
-    if (too_thin) note_loss(estimate);
+    if (is_too_thin(estimate.form, has_drowned(watch, noise) ? Column<Form::size, T>{} : noise)) note_loss(estimate);
+    watch.is_at_start = false;
     if (watch.has_lost) watch_variances(estimate);
     if (watch.predicts_left == 0) watch.has_lost = false;
   }
@@ -119,7 +125,14 @@ KALMAN_INLINE Truth<T> is_at_risk([[maybe_unused]] const auto& next, [[maybe_unu
     // Only factors hold variances that are so small.
     const auto x =
         Column<Form::size, T>::generate([&](int i) KALMAN_LAMBDA { return next[Linearized::Input::place(i)]; });
-    return K.precision_at_risk || is_in_doubt(model) || is_below_rounding(model.jacobian, x, K.weights);
+    auto weights = K.weights;
+    if constexpr (requires(Form form) { form.unknown(); }) {
+      // A component that saw an unknown direction has no weight, and passes on the spread of its own noise.
+      for (int i = 0; i < decltype(model.jacobian)::rows; ++i) {
+        if (rarely(weights[i] == 0) && model.noise(i, i) > 0) weights[i] = reciprocal_or_zero(T{model.noise(i, i)});
+      }
+    }
+    return K.precision_at_risk || is_in_doubt(model) || is_below_rounding(model.jacobian, x, weights);
   } else if constexpr (requires { model.precision_at_risk; }) {
     return K.precision_at_risk || model.precision_at_risk;
   } else {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <kalman/linalg/root.hpp>
 #include <numbers>
+#include <optional>
 
 namespace kalman::inline KALMAN_ABI::detail {
 
@@ -40,6 +41,17 @@ class Directions {
       for (int i = 0; i < N; ++i) states |= b[i] != 0 ? bit(i) : 0;
     }
     return states;
+  }
+
+  /// log √(B Bᵀ)ᵢᵢ for one of the `states()`. It does not depend on how B is split into columns.
+  [[nodiscard]] T log_extent(int i) const {
+    std::optional<T> total;
+    for (int j = 0; j < count_; ++j) {
+      if (columns_[j][i] == 0) continue;
+      const T own = log_lengths_[j] + std::log(magnitude(columns_[j][i]));
+      total = total ? std::max(*total, own) + std::log1p(std::exp(-2 * magnitude(*total - own))) / 2 : own;
+    }
+    return total.value_or(0);
   }
 
   void add(Column<N, T> b, T log_length = 0) {
@@ -83,6 +95,20 @@ class Directions {
 
   /// Whether hᵀ x is unknown.
   [[nodiscard]] bool hide(const Column<N, T>& h) const { return sight_of(h) > 0; }
+
+  /// Whether some hᵀ b counts as 0 with a term that is too small to have a say in that. Its entry may be false.
+  [[nodiscard]] bool overlooks_a_term(const Column<N, T>& h) const {
+    return std::any_of(begin(), end(), [&](const Column<N, T>& b) {
+      T size = 0;
+      T least = std::numeric_limits<T>::max();
+      for (int i = 0; i < N; ++i) {
+        const T term = magnitude(h[i] * b[i]);
+        size += term;
+        least = term > 0 ? std::min(least, term) : least;
+      }
+      return least <= resolution_ * size && dot_unless_cancelled(h, b, resolution_) == 0;
+    });
+  }
 
   /// Takes hᵀ b out of each column in which it is at most this share of its terms.
   void clear(const Column<N, T>& h, T share) {

@@ -34,6 +34,24 @@ Column<N, T> unit_column(int i) {
   return unit;
 }
 
+/// b − gain f, where f = hᵀ b and hᵀ gain = 1: the part of b that h does not see. The entry with the largest terms in
+/// that sum cancels most, and is found from the others instead.
+template <int N, class T>
+Column<N, T> unseen_part(const Column<N, T>& b, const Column<N, T>& h, const Column<N, T>& gain, T f, T limit) {
+  if (f == 0) return b;
+  Column<N, T> rest;
+  Column<N, T> terms;
+  for (int i = 0; i < N; ++i) {
+    const T explained = gain[i] * f;
+    rest[i] = unless_cancelled(b[i] - explained, magnitude(explained), limit);
+    terms[i] = magnitude(h[i]) * (magnitude(b[i]) + magnitude(explained));
+  }
+  const auto j = static_cast<int>(std::max_element(terms.packs, terms.packs + N) - terms.packs);
+  rest[j] = 0;
+  rest[j] = -dot_unless_cancelled(h, rest, limit) / h[j];
+  return rest;
+}
+
 /// A covariance as Σ weights[k] columns[k] columns[k]ᵀ. What is known exactly stays exact in this form, because it is a
 /// column that is missing, and not a difference that should be 0.
 template <int N, class T, int Count = N>
@@ -121,7 +139,7 @@ struct PivotedRoot : Root<N, T> {
     this->resolution = std::max(rounding<N, T>, cancellation_limit<T>);
     Symmetric<N, T> rest = S;
     Symmetric<N, T> terms{};
-    for (int pivot = 0; rank < N && (pivot = next_pivot(rest, S, first)) >= 0; ++rank) {
+    for (int pivot = 0; rank < N && (pivot = next_pivot(rest, S, first)) >= 0 && can_divide(rest, S, pivot); ++rank) {
       Column<N, T>& column = this->columns[rank];
       const T weight = this->weights[rank] = rest(pivot, pivot);
       pivots[rank] = pivot;
@@ -139,6 +157,17 @@ struct PivotedRoot : Root<N, T> {
   }
 
  private:
+  /// Whether the pivot's covariances are about as small as its variance allows. If not, only errors are left, and
+  /// dividing by the pivot would magnify them.
+  static bool can_divide(const Symmetric<N, T>& rest, const Symmetric<N, T>& S, int pivot) {
+    const T share = rest(pivot, pivot) / S(pivot, pivot);
+    for (int i = 0; i < N; ++i) {
+      const T room = magnitude(rest(i, i)) + share * S(i, i) + underflow<T>;
+      if (magnitude(rest(i, pivot)) > 2 * root(rest(pivot, pivot)) * root(room)) return false;
+    }
+    return true;
+  }
+
   static int next_pivot(const Symmetric<N, T>& rest, const Symmetric<N, T>& S, Bits first) {
     int by_share = -1;
     int by_variance = -1;

@@ -24,7 +24,7 @@ class Unknown : public Directions<N, T> {
     return unknown;
   }
 
-  [[nodiscard]] bool in_doubt() const { return in_doubt_ || (twin_.states() & ~this->states()) != 0; }
+  [[nodiscard]] bool in_doubt() const { return in_doubt_ || (this->count() > 0 && !agrees_with_twin()); }
 
   /// A B
   [[nodiscard]] Unknown image(const auto& A) const {
@@ -43,7 +43,7 @@ class Unknown : public Directions<N, T> {
     const T drift = static_cast<T>(N + 2) * epsilon<T> + static_cast<T>(predicts_ - last_reading_) * drift_per_predict;
     this->clear(h, std::min(drift, cancellation_limit<T>));
     twin_.clear(h, std::min(2 * drift, cancellation_limit<T>));
-    in_doubt_ = in_doubt_ || this->hide(h) != twin_.hide(h);
+    in_doubt_ = in_doubt_ || this->hide(h) != twin_.hide(h) || this->overlooks_a_term(h);
   }
 
   /// Follows the last component of a reading.
@@ -58,6 +58,16 @@ class Unknown : public Directions<N, T> {
   }
 
  private:
+  /// Whether each state has the same part in both. Where it has not, that part is made of rounding.
+  [[nodiscard]] KALMAN_NOINLINE bool agrees_with_twin() const {
+    if (twin_.count() == 0) return true;
+    if (twin_.states() != this->states()) return false;
+    for (int i = 0; i < N; ++i) {
+      if (magnitude(twin_.log_extent(i) - this->log_extent(i)) * precision_margin > 1) return false;
+    }
+    return true;
+  }
+
   /// A predict rounds each entry of b about twice.
   static constexpr T drift_per_predict = 2 * epsilon<T>;
 

@@ -50,6 +50,7 @@ class BackwardPass {
   [[nodiscard]] Smoothed smoothed() const {
     auto moments = legs_.start(place_);
     const Column<N, T> filtered = moments.form.variances();
+    const Column<N, T> pivots = moments.form.factors().diagonal();
     const Column<N, T> delta = correct(moments.form);
     Checks<T> checks{moments.status};
     move_by<Space>(moments, delta, checks);
@@ -59,6 +60,11 @@ class BackwardPass {
     moments.status = checks.status();
     moments.precision_at_risk =
         at_risk_ || has_shrunk(variances, filtered, precision_margin * UdForm<N, T>::least_share);
+    if constexpr (!requires(typename Belief::Form form) { form.factors(); }) {
+      // A plain P has not kept its thin directions, which are all that is left once the wide ones have been read.
+      constexpr T share = repetition_margin * epsilon<T>;
+      moments.precision_at_risk |= has_shrunk(variances, filtered, share) && !is_at_most(filtered * share - pivots, 0);
+    }
     if constexpr (MayBeUndetermined<Belief>) {
       if (rarely(moments.form.B.count() > 0)) moments.precision_at_risk |= has_passed_over(moments.form);
       return Smoothed{moments};

@@ -7,6 +7,7 @@ double relative_error(double value, double expected) { return std::abs(value / e
 
 std::vector<double> waves(int count) {
   std::vector<double> z;
+  z.reserve(static_cast<std::size_t>(count));
   for (int k = 0; k < count; ++k) z.push_back(std::sin(k));
   return z;
 }

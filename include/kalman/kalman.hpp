@@ -10,7 +10,7 @@
 #include <kalman/estimates/axes_estimate.hpp>
 #include <kalman/estimates/information_estimate.hpp>
 #include <kalman/estimates/ud_estimate.hpp>
-#include <kalman/filters/nonlinear_filters.hpp>
+#include <kalman/filters/filter_for.hpp>
 #include <kalman/fusion/confidence.hpp>
 #include <kalman/fusion/infer_hidden.hpp>
 #include <kalman/fusion/intersect.hpp>
@@ -18,6 +18,7 @@
 #include <kalman/methods/check_jacobian.hpp>
 #include <kalman/methods/unscented_transform.hpp>
 #include <kalman/models/constant_turn_rate.hpp>
+#include <kalman/models/function_sensor.hpp>
 #include <kalman/models/polar_measurements.hpp>
 #include <kalman/series/calibrate.hpp>
 #include <kalman/series/diagnose.hpp>

@@ -120,7 +120,7 @@ class BankInterface {
     KALMAN_REQUIRE((!Given<Iterated, Options...> && !Given<SigmaPoints, Options...>),
                    "only a Mask and a Gate may follow a bank's readings")
     return check_bank_policy<Sensor>() && check_sensor_for<Sensor, Belief, Linear>() &&
-           check_correct_arguments<ItemOf<Values>, reading_size<Sensor>, Scalar, Options...>();
+           check_correct_arguments<ItemOf<Values>, ReadingOf<Sensor, Belief>, reading_size<Sensor>, Options...>();
   }
 
   template <class Sensors, class Selection, class Values, class... Options>

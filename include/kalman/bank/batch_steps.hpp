@@ -32,11 +32,11 @@ struct LaneGate {
 };
 
 /// The reading, with its gate made one for lanes.
-template <int M, class L, class Present, class Gated>
-KALMAN_INLINE auto in_lanes(const Reading<M, L, Present, Gated>& reading, [[maybe_unused]] Truth<L> lanes,
+template <int M, class L, class Components, class Gated>
+KALMAN_INLINE auto in_lanes(const Reading<M, L, Components, Gated>& reading, [[maybe_unused]] Truth<L> lanes,
                             [[maybe_unused]] Element<L>& passed) {
   if constexpr (std::same_as<Gated, Gate>) {
-    return Reading<M, L, Present, LaneGate<L>>{reading.z, reading.present, {reading.gate, lanes, passed}};
+    return Reading<M, L, Components, LaneGate<L>>{reading.z, reading.present, {reading.gate, lanes, passed}};
   } else {
     return reading;
   }
@@ -50,7 +50,7 @@ BankStep predict_batches(const auto& selection, const Processes& processes, Stat
   const auto adapt = [&](const auto& process) KALMAN_LAMBDA {
     // The model needs only the size of u here. Its values come batch by batch.
     auto inputs = inputs_from<Element<L>>(time, Vector<rows_of<ItemOf<Controls>>, Element<L>>::Zero()...);
-    return adapt_process<typename Belief::Space>(process, inputs);
+    return adapt_process<Belief>(process, inputs);
   };
   LaneModel<L, Processes, decltype(adapt)> model{processes, adapt, known == Status::ok ? check_inputs(time) : known};
   Tally tally;

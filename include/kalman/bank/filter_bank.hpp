@@ -36,7 +36,7 @@ struct BankData : BankStorage<Belief> {
 };
 
 template <class Process>
-using EstimateFor = Estimate<usable(rows_of<typename MatricesOf<Process>::Q>), ProcessScalar<Process>>;
+using EstimateFor = Estimate<states_of<Process>, ProcessScalar<Process>>;
 
 }  // namespace detail
 

@@ -33,6 +33,9 @@ namespace detail {
 /// Stands for a value that is not there: an option left out, or the result of a call that would not compile.
 struct Absent {};
 
+template <class T>
+concept Present = !std::same_as<T, Absent>;
+
 /// The size and scalar of a `MatrixLike`. Any other type has size 0, so that checks can name the mistake.
 template <class T>
 struct Shape {

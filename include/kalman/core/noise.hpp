@@ -80,23 +80,33 @@ concept Noise = Spread<T> || detail::in_unit<T, SpectralDensity>;
 
 namespace detail {
 
+template <class T>
+concept Density = in_unit<T, SpectralDensity>;
+
+/// How many numbers a unit holds.
+template <class Unit>
+inline constexpr int count_of = rows_of<decltype(Unit::value)>;
+
+/// The variance or density of axis i. A negative standard deviation stays negative, so that checks find it.
+template <class Scalar, class Unit>
+KALMAN_INLINE Scalar level_of(const Unit& noise, int i) {
+  const auto value = static_cast<Scalar>(noise.value.coeff(count_of<Unit> == 1 ? 0 : i));
+  return in_unit<Unit, StdDev> && value > 0 ? value * value : value;
+}
+
 template <class Unit, int Axes>
 consteval bool check_noise_unit() {
   KALMAN_REQUIRE(Noise<Unit>, "name the unit of the noise: StdDev{...}, Variance{...} or SpectralDensity{...}")
-  KALMAN_REQUIRE(rows_of<decltype(Unit::value)> == 1 || rows_of<decltype(Unit::value)> == Axes,
+  KALMAN_REQUIRE(count_of<Unit> == 1 || count_of<Unit> == Axes,
                  "wrong size: give the noise as one number, or as a vector with one number per axis")
   return true;
 }
 
-/// The variance or density of each axis. A negative standard deviation stays negative, so that checks find it.
 template <int Axes, class Scalar, class Unit>
 Vector<Axes, Scalar> per_axis(const Unit& noise) {
   Vector<Axes, Scalar> result;
   if constexpr (check_noise_unit<Unit, Axes>()) {
-    for (int i = 0; i < Axes; ++i) {
-      const auto value = static_cast<Scalar>(noise.value.coeff(noise.value.size() == 1 ? 0 : i));
-      result.coeffRef(i) = in_unit<Unit, StdDev> && value > 0 ? value * value : value;
-    }
+    for (int i = 0; i < Axes; ++i) result.coeffRef(i) = level_of<Scalar>(noise, i);
   }
   return result;
 }

@@ -65,7 +65,7 @@ Result<ContinuousSteadyState<N, detail::reading_size<Sensor>, Scalar>> continuou
   constexpr int M = reading_size<Sensor>;
   static_assert(check_linear_pair<ContinuousProcess<N, Controls, Scalar>, Sensor>());
   const auto system = make_system<N, M, Scalar>(process.rates().transition(), evaluated<Scalar>(sensor.observation()),
-                                                process.rates().noise(), evaluated<Scalar>(sensor.noise()),
+                                                process.rates().noise(), noise_matrix<M, Scalar>(sensor.noise()),
                                                 matrix_argument<N, M, Scalar>(C), Time::continuous);
   if (!system) return system.status();
   const auto solution = solve_riccati(*system);

@@ -113,7 +113,7 @@ class SteadyStateFilter {
     using namespace detail;
     static_assert((std::same_as<Options, Gate> && ...),
                   "kalman: a constant gain takes only z and a Gate; for masks or other sensors, use KalmanFilter");
-    static_assert(check_correct_arguments<Reading, M, Scalar, Options...>());
+    static_assert(check_correct_arguments<Reading, Vector<M, Scalar>, M, Options...>());
     auto whole = reading_from(to_column<Scalar>(reading), options...);
     Checks<Scalar> checks{record_.process};
     checks.require(record_.sensor);

@@ -121,9 +121,6 @@ Result<System<Work<std::max(N, M), Scalar>>> make_system(const Matrix<N, N, Scal
       to_work<Mat>(A), to_work<Mat>(H), to_work<Mat>(Q), to_work<Mat>(R), to_work<Mat>(C), epsilon<Scalar>, time, dt};
 }
 
-template <class Process>
-inline constexpr int states_of = usable(rows_of<typename MatricesOf<Process>::A>);
-
 template <class Process, class Sensor>
 consteval bool check_linear_pair() {
   using X = Vector<states_of<Process>, ProcessScalar<Process>>;
@@ -168,7 +165,7 @@ Result<SystemOf<Process, Sensor>> system_of(const Process& process, const Sensor
 
   const auto motion = adapt_process(process, Inputs<Scalar, Absent>{dt, {}});
   return make_system<N, M, Scalar>(to_matrix(motion.matrix()), evaluated<Scalar>(sensor.observation()),
-                                   to_matrix(motion.noise()), evaluated<Scalar>(sensor.noise()), C, Time::discrete, dt);
+                                   to_matrix(motion.noise()), noise_matrix<M, Scalar>(sensor.noise()), C, Time::discrete, dt);
 }
 
 }  // namespace detail

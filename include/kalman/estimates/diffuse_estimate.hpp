@@ -148,7 +148,7 @@ class DiffuseEstimate : public detail::BasicEstimate<detail::DiffuseForm<N, Scal
       : Base(detail::Moments<typename Base::Form>{{}, {{}, detail::Unknown<N, Scalar>::all(), true}, Status::ok}) {}
 };
 
-template <MatrixLike State, CovarianceLike Covariance, class Space = detail::Space<>>
+template <detail::StateArgument State, CovarianceLike Covariance, class Space = detail::DeducedSpace<State>>
 DiffuseEstimate(State, Covariance, Space = {})
     -> DiffuseEstimate<detail::size_for<State, Space>, detail::ScalarOf<State>, Space>;
 template <AnyEstimate Other>

@@ -84,6 +84,21 @@ KALMAN_INLINE void count_predict(auto& estimate) {
   if (rarely(++estimate.predicts % flush_period == 0)) flush_denormals(estimate);
 }
 
+/// What a constructor takes for x. Any struct gets that far, to be told what it lacks.
+template <class T>
+concept StateArgument = MatrixLike<T> || (std::is_class_v<T> && std::is_aggregate_v<T>);
+
+template <class Start, class State>
+consteval bool check_named_start() {
+  if constexpr (check_named_state<Start>()) {
+    KALMAN_REQUIRE(std::floating_point<ScalarOf<Start>>, "the scalar type must be float, double or long double")
+    KALMAN_REQUIRE((std::same_as<Start, State>),
+                   "this is not the estimate's state; a named state gives the space itself, so write Estimate{x, P}")
+    return true;
+  }
+  return false;
+}
+
 /// The interface that estimates share, whichever way their `Form` stores the uncertainty.
 template <class FormType, class SpaceType>
 class BasicEstimate {
@@ -94,6 +109,8 @@ class BasicEstimate {
   static constexpr int size = Form::size;
   static constexpr int stored = size + Space::extra;
   using StateVector = Vector<stored, Scalar>;
+  /// The named state, or else the vector.
+  using State = typename Space::template Point<size, Scalar>;
   static_assert(size >= 1 && stored <= max_size, "kalman: too large: an estimate has 1 to 64 states");
 
   explicit BasicEstimate(const Moments<Form, stored>& moments)
@@ -101,8 +118,8 @@ class BasicEstimate {
                  moments.precision_at_risk,    moments.watch} {}
 
   /// Tests that x is finite and that P is symmetric and positive semidefinite; see `status()`.
-  template <MatrixLike State, CovarianceLike Covariance>
-  BasicEstimate(const State& x, const Covariance& P, Space /*space*/ = {}) : BasicEstimate(checked(x, P)) {}
+  template <StateArgument Start, CovarianceLike Covariance>
+  BasicEstimate(const Start& x, const Covariance& P, Space /*space*/ = {}) : BasicEstimate(checked(x, P)) {}
 
   /// The same knowledge in this form. The other estimate must be determined.
   template <class OtherForm>
@@ -125,16 +142,17 @@ class BasicEstimate {
     moments_.status = checks.status();
   }
 
-  /// The same values, with other components taken for angles.
-  template <Bits Angles>
-  BasicEstimate(const BasicEstimate<Form, detail::Space<Angles, Space::quaternions>>& other)
+  /// The same values, with other components taken for angles, or with names given or dropped.
+  template <Bits Angles, class Named>
+    requires(std::is_void_v<Named> || !NamedState<State> || std::same_as<Named, State>)
+  BasicEstimate(const BasicEstimate<Form, detail::Space<Angles, Space::quaternions, Named>>& other)
       : BasicEstimate(moments_of(other)) {}
 
   /// A state that is not yet determined is NaN.
-  [[nodiscard]] StateVector state() const {
-    StateVector x = to_vector(moments_.x);
-    for_undetermined([&](int i) { x(Space::place(i)) = std::numeric_limits<Scalar>::quiet_NaN(); });
-    return x;
+  [[nodiscard]] State state() const {
+    Column<stored, Scalar> x = moments_.x;
+    for_undetermined([&](int i) { x[Space::place(i)] = std::numeric_limits<Scalar>::quiet_NaN(); });
+    return from_column<State>(x);
   }
 
   /// A state that is not yet determined has an infinite variance, and no covariances.
@@ -144,6 +162,12 @@ class BasicEstimate {
       for (int j = 0; j < size; ++j) P(i, j) = i == j ? std::numeric_limits<Scalar>::infinity() : 0;
     });
     return to_matrix(P);
+  }
+
+  /// The block of P for one member of a named state, as in `covariance(&Car<double>::heading)`.
+  template <class Member, std::same_as<State> Named>
+  [[nodiscard]] BlockFor<Named, Member> covariance(Member Named::*member) const {
+    return block_of(covariance(), member);
   }
 
   /// Whether enough has been read to know the whole state, or its component i. Only an estimate that started from
@@ -165,10 +189,20 @@ class BasicEstimate {
   }
 
  private:
-  template <class State, class Covariance>
-  static Moments<Form, stored> checked(const State& state, const Covariance& covariance) {
-    const Column<stored, Scalar> x = to_column<Scalar>(matrix_argument<stored, 1, Scalar>(state));
-    const Matrix<size, size, Scalar> P = covariance_argument<size, Scalar>(covariance);
+  template <class Start>
+  static Column<stored, Scalar> numbers_of(const Start& state) {
+    if constexpr (MatrixLike<Start>) {
+      return to_column<Scalar>(matrix_argument<stored, 1, Scalar>(state));
+    } else if constexpr (check_named_start<Start, State>()) {
+      return to_column<Scalar>(state);
+    } else {
+      return {};
+    }
+  }
+
+  static Moments<Form, stored> checked(const auto& state, const auto& covariance) {
+    const Column<stored, Scalar> x = numbers_of(state);
+    const Matrix<size, size, Scalar> P = noise_matrix<size, Scalar, State>(covariance);
     Checks<Scalar> checks;
     checks.require(is_finite(x), Status::non_finite_estimate);
     checks.require(Space::contains(x), Status::non_unit_quaternion);
@@ -185,6 +219,9 @@ class BasicEstimate {
 
   Moments<Form, stored> moments_;
 };
+
+template <class State>
+using DeducedSpace = typename SpaceFor<State>::Type;
 
 /// The size of P to deduce from the state vector.
 template <class State, class Space>
@@ -207,7 +244,7 @@ class Estimate : public detail::BasicEstimate<detail::CovarianceForm<N, Scalar>,
   using detail::BasicEstimate<detail::CovarianceForm<N, Scalar>, Space>::BasicEstimate;
 };
 
-template <MatrixLike State, CovarianceLike Covariance, class Space = detail::Space<>>
+template <detail::StateArgument State, CovarianceLike Covariance, class Space = detail::DeducedSpace<State>>
 Estimate(State, Covariance, Space = {}) -> Estimate<detail::size_for<State, Space>, detail::ScalarOf<State>, Space>;
 template <AnyEstimate Other>
 Estimate(Other) -> Estimate<Other::size, typename Other::Scalar, typename Other::Space>;

@@ -237,7 +237,7 @@ class InformationEstimate : public detail::BasicEstimate<detail::InformationForm
   }
 };
 
-template <MatrixLike State, CovarianceLike Covariance, class Space = detail::Space<>>
+template <detail::StateArgument State, CovarianceLike Covariance, class Space = detail::DeducedSpace<State>>
 InformationEstimate(State, Covariance, Space = {})
     -> InformationEstimate<detail::size_for<State, Space>, detail::ScalarOf<State>, Space>;
 template <AnyEstimate Other>

@@ -189,7 +189,7 @@ class UdEstimate : public detail::BasicEstimate<detail::UdForm<N, Scalar>, Space
   using detail::BasicEstimate<detail::UdForm<N, Scalar>, Space>::BasicEstimate;
 };
 
-template <MatrixLike State, CovarianceLike Covariance, class Space = detail::Space<>>
+template <detail::StateArgument State, CovarianceLike Covariance, class Space = detail::DeducedSpace<State>>
 UdEstimate(State, Covariance, Space = {}) -> UdEstimate<detail::size_for<State, Space>, detail::ScalarOf<State>, Space>;
 template <AnyEstimate Other>
 UdEstimate(Other) -> UdEstimate<Other::size, typename Other::Scalar, typename Other::Space>;

@@ -40,7 +40,7 @@ KALMAN_INLINE Status checked_predict(Belief& estimate, const Process& process, c
   using Scalar = typename Belief::Scalar;
   if constexpr (!check_process_for<Process, Belief, Method>()) {
     return known;
-  } else if constexpr (!check_predict_arguments<Process, typename Belief::StateVector, Arguments...>()) {
+  } else if constexpr (!check_predict_arguments<Process, ProcessArgument<Process, Belief>, Arguments...>()) {
     return known;
   } else {
     auto& moments = moments_of(estimate);
@@ -50,7 +50,10 @@ KALMAN_INLINE Status checked_predict(Belief& estimate, const Process& process, c
     checks.require(check_inputs(inputs));
     if (rarely(!checks.passed())) return checks.status();
 
-    auto model = adapt_process<typename Belief::Space>(process, inputs);
+    auto model = adapt_process<Belief>(process, inputs);
+    if constexpr (HasControlNoise<DiscreteOf<Process>>) {
+      if (const Status status = check_control_noise(model.policy); status != Status::ok) return status;
+    }
     // A filter gives a Q that it could not check beforehand the full check now, and again from time to time.
     constexpr bool may_vary = Validated && !stays_valid<Process>;
     if constexpr (may_vary) {
@@ -87,16 +90,18 @@ KALMAN_INLINE Correction<size_of_reading<Sensor, Belief>, typename Belief::Scala
                 "kalman: Iterated is an option of ExtendedKalmanFilter alone");
   if constexpr (!check_sensor_for<Sensor, Belief, Method>()) {
     return {known, {}};
-  } else if constexpr (!check_correct_arguments<Z, M, Scalar, Options...>()) {
+  } else if constexpr (!check_correct_arguments<Z, ReadingOf<Sensor, Belief>, M, Options...>()) {
     return {known, {}};
   } else {
     auto& moments = moments_of(estimate);
-    auto reading = reading_from(to_column<Scalar>(z), options...);
+    using Readings = ReadingSpace<Sensor, Belief>;
+    auto reading = reading_from<Readings>(to_column<Scalar>(z), options...);
     const Bits present = reading.present;
     auto model = adapt_sensor<Belief, Given<Mask<M>, Options...>>(sensor, present);
     Checks<Scalar> checks{unless_masked(known, model)};
     checks.require(moments.status);
     checks.require(check_options(options...));
+    checks.require(check_reading<Readings>(reading.z));
     if (rarely(!checks.passed() || present == 0)) return Correction<M, Scalar>{checks.status()};
 
     return correct_step(moments, trusted<Validated>(model), method_for(method, reading, options...), reading,
@@ -118,7 +123,7 @@ Outcome predict(Belief& estimate, const Process& process, const Arguments&... ar
 
 /// Takes in the reading z. A `Mask`, a `Gate` and `Iterated` may follow it.
 template <AnyEstimate Belief, class Sensor,
-          class Reading = Vector<detail::size_of_reading<Sensor, Belief>, typename Belief::Scalar>, class... Options>
+          class Reading = detail::ReadingOf<Sensor, Belief>, class... Options>
 Correction<detail::size_of_reading<Sensor, Belief>, typename Belief::Scalar> correct(Belief& estimate,
                                                                                      const Sensor& sensor,
                                                                                      const Reading& z,

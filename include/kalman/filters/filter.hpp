@@ -65,8 +65,8 @@ class Filter {
   }
 
   /// Takes in the reading z. A `Mask`, a `Gate` or both may follow it.
-  template <class Reading = Vector<M, Scalar>, class... Options>
-    requires(!starts_with_reading<Options...> || MatrixLike<Reading>)
+  template <class Reading = ReadingOf<Sensor, Belief>, class... Options>
+    requires(!starts_with_reading<Options...> || ReadingLike<Reading>)
   KALMAN_INLINE Correction<M, Scalar> correct(const Reading& z, const Options&... options) {
     static_assert(check_no_sigma_points<Options...>());
     auto step = is_small ? checked_correct<true>(estimate_, sensor_, method_, record_.sensor, z, options...)
@@ -76,8 +76,8 @@ class Filter {
   }
 
   /// The same with another sensor, of any size.
-  template <class Other, class Reading = Vector<size_of_reading<Other, Belief>, Scalar>, class... Options>
-    requires(!MatrixLike<Other> && !CorrectOption<Reading>)
+  template <class Other, class Reading = ReadingOf<Other, Belief>, class... Options>
+    requires(!ReadingLike<Other> && !CorrectOption<Reading>)
   Correction<size_of_reading<Other, Belief>, Scalar> correct(const Other& sensor, const Reading& z,
                                                              const Options&... options) {
     static_assert(check_no_sigma_points<Options...>());
@@ -95,8 +95,13 @@ class Filter {
     return predicted_measurement(estimate_, sensor, method_, own_check(sensor));
   }
 
-  [[nodiscard]] typename Belief::StateVector state() const { return estimate_.state(); }
+  [[nodiscard]] typename Belief::State state() const { return estimate_.state(); }
   [[nodiscard]] Matrix<N, N, Scalar> covariance() const { return estimate_.covariance(); }
+  /// The block of P for one member of a named state.
+  template <class Member, std::same_as<typename Belief::State> Named>
+  [[nodiscard]] BlockFor<Named, Member> covariance(Member Named::*member) const {
+    return estimate_.covariance(member);
+  }
   [[nodiscard]] const EstimateType& estimate() const { return estimate_; }
   [[nodiscard]] const Process& process() const { return process_; }
   [[nodiscard]] const Sensor& sensor() const { return sensor_; }

@@ -18,11 +18,11 @@ first_estimate(const Sensor& sensor, const Reading& z, const Unit& unseen) {
   constexpr int N = detail::cols_of<detail::result::observation<Sensor>>;
   constexpr int M = detail::reading_size<Sensor>;
   static_assert(detail::check_sensor<Sensor, N, Vector<N, Scalar>>() &&
-                detail::check_correct_arguments<Reading, M, Scalar>());
+                detail::check_correct_arguments<Reading, Vector<M, Scalar>, M>());
   static_assert(Spread<Unit>, "kalman: name the unit of the unseen states' spread: StdDev{...} or Variance{...}");
 
   const Matrix<M, N, Scalar> H = detail::evaluated<Scalar>(sensor.observation());
-  const Matrix<M, M, Scalar> R = detail::evaluated<Scalar>(sensor.noise());
+  const Matrix<M, M, Scalar> R = detail::noise_matrix<M, Scalar>(sensor.noise());
   const Vector<N, Scalar> variances = detail::per_axis<N, Scalar>(unseen);
 
   // K = Hᵀ (H Hᵀ)⁻¹ is the gain that takes the reading at its word.

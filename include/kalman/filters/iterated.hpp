@@ -8,7 +8,7 @@ namespace kalman::inline KALMAN_ABI::detail {
 /// A sensor made linear at x⁻ + δ, away from the estimate.
 template <class Linearized>
 struct ShiftedLinearization : Linearized {
-  decltype(Linearized::value) shift;  ///< H δ
+  decltype(std::declval<Linearized>().innovation(std::declval<Linearized>().value)) shift;  ///< H δ
   Progress progress;
 
   /// z − h(x⁻ + δ) + H δ, which is what that line gives for z − h(x⁻).
@@ -30,9 +30,9 @@ Model reframed(Model model, [[maybe_unused]] const auto& W) {
 
 /// The method of an `Iterated` step, which is Gauss–Newton: it linearizes again at each corrected estimate, until that
 /// settles. A move that leads to no shorter one has overshot, and is taken again at half its length.
-template <class Method, int M, class T>
+template <class Method, int Stored, class T>
 struct Iteration {
-  Column<M, T> z;
+  Column<Stored, T> z;
   Bits present;
   Iterated limits;
 

@@ -2,9 +2,23 @@
 
 #include <array>
 #include <kalman/core/pattern.hpp>
-#include <kalman/linalg/column.hpp>
+#include <kalman/math/space.hpp>
 
 namespace kalman {
+inline namespace KALMAN_ABI {
+namespace detail {
+
+/// The mask of the components of a reading in this space that are not NaN.
+template <class Mask, class Space, class Reading>
+Mask mask_of_numbers(const Reading& z) {
+  const Bits known = Space::not_nan(to_column<ScalarOf<Reading>>(z));
+  Mask mask;
+  for (int i = 0; i < rows_of<Reading> - Space::extra; ++i) mask[i] = has(known, i);
+  return mask;
+}
+
+}  // namespace detail
+}  // namespace KALMAN_ABI
 
 /// Which components of a reading to use. The others may hold anything, NaN included.
 template <int M>
@@ -18,15 +32,13 @@ class Mask {
     static_assert(sizeof...(Flags) == M, "kalman: wrong size: a Mask<M> takes M values, one per component");
   }
 
-  /// The components of z that are not NaN.
-  template <MatrixLike Reading>
+  /// The components of z that are not NaN. The three of a quaternion go together.
+  template <ReadingLike Reading>
   static Mask not_nan(const Reading& z) {
-    static_assert(detail::Sized<Reading, M, 1>,
+    using Space = detail::Space<0, QuaternionLike<Reading> ? 1 : 0>;
+    static_assert(detail::Sized<Reading, M + Space::extra, 1>,
                   "kalman: wrong size: the Mask needs one entry per component of the reading z");
-    const auto values = detail::to_column<detail::ScalarOf<Reading>>(z);
-    Mask mask;
-    for (int i = 0; i < M; ++i) mask[i] = !detail::is_nan(values[i]);
-    return mask;
+    return detail::mask_of_numbers<Mask, Space>(z);
   }
 
   constexpr bool& operator[](int i) { return present_[static_cast<std::size_t>(i)]; }

@@ -4,8 +4,8 @@
 
 #include <kalman/filters/gate.hpp>
 #include <kalman/filters/mask.hpp>
+#include <kalman/math/space.hpp>
 #include <kalman/methods/sigma_points.hpp>
-#include <kalman/policies/members.hpp>
 
 namespace kalman {
 
@@ -27,15 +27,19 @@ concept CorrectOption =
 
 namespace detail {
 
-template <class Z, int M, class Scalar, class... Options>
+/// `Expected` is the type of the sensor's own readings, which have M degrees of freedom.
+template <class Z, class Expected, int M, class... Options>
 consteval bool check_correct_arguments() {
-  KALMAN_REQUIRE(MatrixLike<Z>, "the reading z must be a Vector<M>, or a plain number where M is 1")
-  KALMAN_REQUIRE((Sized<Z, M, 1>), "wrong size: the reading z must be a fixed-size vector with one entry per row of H")
-  KALMAN_REQUIRE((MadeOf<Z, Scalar>), "mixed scalar types: the reading z must have the filter's scalar type")
+  KALMAN_REQUIRE(MatrixLike<Z> || !QuaternionLike<Z> || QuaternionLike<Expected>,
+                 "z is a quaternion, and this sensor's h is not; let it return an Eigen::Quaternion")
+  KALMAN_REQUIRE(ReadingLike<Z>, "the reading z must be a Vector<M>, a plain number where M is 1, or a quaternion")
+  KALMAN_REQUIRE((Sized<Z, rows_of<Expected>, 1>),
+                 "wrong size: the reading z must be a fixed-size vector with one entry per row of H, or just like h(x)")
+  KALMAN_REQUIRE((MadeOf<Z, ScalarOf<Expected>>), "mixed scalar types: the reading z must have the filter's scalar type")
   KALMAN_REQUIRE((CorrectOption<Options> && ...),
                  "only a Mask and a Gate may follow the reading z, and for a nonlinear sensor Iterated or SigmaPoints")
   KALMAN_REQUIRE(((!is_mask<Options> || std::same_as<Options, Mask<M>>)&&...),
-                 "wrong size: the Mask needs one entry per component of the reading z")
+                 "wrong size: the Mask needs one entry per component of the reading z, and three for a quaternion")
   KALMAN_REQUIRE(((0 + ... + is_mask<Options>) <= 1 && (0 + ... + std::same_as<Options, Gate>) <= 1),
                  "correct takes at most one Mask and one Gate")
   return true;
@@ -60,22 +64,32 @@ template <class Wanted, class... Options>
 concept Given = (std::same_as<Wanted, Options> || ...);
 
 /// A reading with its options. z is 0 in the components that are not `present`. The gate is `Absent` if there is none.
-template <int M, class T, class Present, class Gate>
+template <int Stored, class T, class Components, class Gate>
 struct Reading {
-  Column<M, T> z;
-  Present present;  ///< `Bits`, or without a mask a constant
+  Column<Stored, T> z;
+  Components present;  ///< `Bits`, or without a mask a constant
   Gate gate;
 };
 
-template <int M, class T, class... Options>
-KALMAN_INLINE auto reading_from(const Column<M, T>& z, const Options&... options) {
+template <class Space = detail::Space<>, int Stored, class T, class... Options>
+KALMAN_INLINE auto reading_from(const Column<Stored, T>& z, const Options&... options) {
+  constexpr int M = Stored - Space::extra;
   using Gated = decltype(find_option<Gate>(options...));
   if constexpr (Given<Mask<M>, Options...>) {
     const Bits present = bits_of(find_option<Mask<M>>(options...));
-    return Reading<M, T, Bits, Gated>{only(present, z), present, find_option<Gate>(options...)};
+    return Reading<Stored, T, Bits, Gated>{Space::only(present, z), present, find_option<Gate>(options...)};
   } else {
-    return Reading<M, T, std::integral_constant<Bits, first_bits(M)>, Gated>{z, {}, find_option<Gate>(options...)};
+    return Reading<Stored, T, std::integral_constant<Bits, first_bits(M)>, Gated>{z, {}, find_option<Gate>(options...)};
   }
+}
+
+/// A quaternion in a reading must have length 1. NaN is left for the step to name.
+template <class Space, int Stored, class T>
+KALMAN_INLINE Status check_reading([[maybe_unused]] const Column<Stored, T>& z) {
+  if constexpr (Space::extra > 0) {
+    if (!Space::contains(z) && is_finite(z)) return Status::non_unit_quaternion;
+  }
+  return Status::ok;
 }
 
 template <class... Options>

@@ -8,13 +8,16 @@ namespace kalman::inline KALMAN_ABI {
 /// What a sensor should read next, for N states and M components. If it is false, all its numbers are NaN.
 template <int N, int M, class Scalar = double, class Space = detail::Space<>>
 class PredictedMeasurement : public Outcome {
+  using Mean = detail::Column<M + Space::extra, Scalar>;
+  using Point = typename Space::template Point<M, Scalar>;
+
  public:
-  PredictedMeasurement(Status status, const detail::Column<M, Scalar>& mean, const detail::Gain<N, M, Scalar>& gain,
+  PredictedMeasurement(Status status, const Mean& mean, const detail::Gain<N, M, Scalar>& gain,
                        detail::Bits quaternions = 0)
       : Outcome(status), mean_(mean), gain_(gain), quaternions_(quaternions) {}
 
-  /// H x⁻
-  [[nodiscard]] Vector<M, Scalar> mean() const { return or_nan(detail::to_vector(mean_)); }
+  /// H x⁻, in the type of a reading.
+  [[nodiscard]] Point mean() const { return Point{or_nan(detail::to_vector(mean_))}; }
 
   /// S = H P⁻ Hᵀ + R
   [[nodiscard]] Matrix<M, M, Scalar> covariance() const { return or_nan(to_matrix(expand(gain_.LD))); }
@@ -23,17 +26,17 @@ class PredictedMeasurement : public Outcome {
   [[nodiscard]] Matrix<N, M, Scalar> gain() const { return or_nan(gain_.matrix()); }
 
   /// The NIS that `correct` would give the reading z.
-  template <class Reading = Vector<M, Scalar>>
+  template <class Reading = Point>
   [[nodiscard]] Scalar nis(const Reading& z) const {
-    if constexpr (detail::check_correct_arguments<Reading, M, Scalar>()) {
+    if constexpr (detail::check_correct_arguments<Reading, Point, M>()) {
       const auto reading = detail::with_nearest_signs(detail::to_column<Scalar>(z), mean_, quaternions_);
-      if (*this) return gain_.nis(Space::minus(reading, mean_));
+      if (*this && detail::check_reading<Space>(reading) == Status::ok) return gain_.nis(Space::minus(reading, mean_));
     }
     return std::numeric_limits<Scalar>::quiet_NaN();
   }
 
   /// The log-likelihood that `correct` would give the reading z.
-  template <class Reading = Vector<M, Scalar>>
+  template <class Reading = Point>
   [[nodiscard]] Scalar log_likelihood(const Reading& z) const {
     return detail::normal_log_density(gain_.pivots(), nis(z), M);
   }
@@ -44,7 +47,7 @@ class PredictedMeasurement : public Outcome {
     return *this ? value : Plain::Constant(std::numeric_limits<Scalar>::quiet_NaN());
   }
 
-  detail::Column<M, Scalar> mean_;
+  Mean mean_;
   detail::Gain<N, M, Scalar> gain_;
   detail::Bits quaternions_;  ///< where in the reading they begin
 };

@@ -62,9 +62,10 @@ KALMAN_INLINE decltype(auto) find_gain(const Form& form, const auto& model, [[ma
 }
 
 /// Compares the reading z with what was expected, and finds the gain. That is the short form's if a `margin` is given.
-template <int M, class T, class Margin = Absent>
-KALMAN_INLINE auto innovate(const auto& form, const auto& model, const Column<M, T>& z, Bits present,
+template <class Linearized, int Stored, class T, class Margin = Absent>
+KALMAN_INLINE auto innovate(const auto& form, const Linearized& model, const Column<Stored, T>& z, Bits present,
                             const Margin& margin = {}) {
+  constexpr int M = Stored - Linearized::Output::extra;
   Checks<T> checks = model.checks;
   Column<M, T> y = only(present, model.innovation(z));
   Innovation<decltype(find_gain(form, model, present, margin, checks)), M, T> innovation{

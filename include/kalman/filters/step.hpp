@@ -28,21 +28,21 @@ struct LaneCorrection {
   Statistics<M, T> statistics;
 };
 
-template <int M, class T>
+template <class Sensor, int Stored, class T, int M = Stored - Sensor::Output::extra>
 using Corrected = std::conditional_t<std::floating_point<T>, Correction<M, T>, LaneCorrection<M, T>>;
 
 /// Whether the careful path starts from the sensor, and not from the short form's linearization of it.
 template <class Sensor, class Method>
 concept AskedAgain = std::derived_from<Method, Linear> && Sensor::linear;
 
-template <class Sensor, class Method, int M, class T, class... Options>
-KALMAN_INLINE Corrected<M, T> correct_carefully(auto& estimate, const Sensor& sensor, const Method& method,
-                                                const auto& model, const Reading<M, T, Options...>& reading);
+template <class Sensor, class Method, int Stored, class T, class... Options>
+KALMAN_INLINE Corrected<Sensor, Stored, T> correct_carefully(auto& estimate, const Sensor& sensor, const Method& method,
+                                                const auto& model, const Reading<Stored, T, Options...>& reading);
 
 /// Takes in a reading: by the short form where little cancels, and otherwise on the careful path.
-template <Path Preferred = Path::short_form, class Sensor, class Method, int M, class T, class... Options>
-KALMAN_INLINE Corrected<M, T> correct_step(auto& estimate, const Sensor& sensor, const Method& method,
-                                           const Reading<M, T, Options...>& reading, Checks<T> checks) {
+template <Path Preferred = Path::short_form, class Sensor, class Method, int Stored, class T, class... Options>
+KALMAN_INLINE Corrected<Sensor, Stored, T> correct_step(auto& estimate, const Sensor& sensor, const Method& method,
+                                           const Reading<Stored, T, Options...>& reading, Checks<T> checks) {
   using Linearized = decltype(method.linearize(sensor, estimate.form, estimate.x, checks));
   constexpr Path path = has_short_form<decltype(estimate.form), Linearized>() ? Preferred : Path::careful;
   const int components = std::popcount(Bits{reading.present});
@@ -54,7 +54,7 @@ KALMAN_INLINE Corrected<M, T> correct_step(auto& estimate, const Sensor& sensor,
   auto&& model = method.linearize(sensor, estimate.form, estimate.x, checks);
   auto margin = find_margin<path>(estimate.form, model);
   if constexpr (path == Path::short_form) {
-    if (rarely(!model.checks.passed() || components < M || !margin.may_hold))
+    if (rarely(!model.checks.passed() || components < Stored - Sensor::Output::extra || !margin.may_hold))
       return correct_carefully(estimate, sensor, method, model, reading);
   }
 
@@ -79,18 +79,18 @@ KALMAN_INLINE Corrected<M, T> correct_step(auto& estimate, const Sensor& sensor,
 }
 
 /// The careful path stands in a function of its own, which leaves all registers to the short form.
-template <int M, class T, class... Options>
-KALMAN_NOINLINE Corrected<M, T> correct_apart(auto& estimate, auto sensor, auto method,
-                                              const Reading<M, T, Options...>& reading) {
+template <class Sensor, int Stored, class T, class... Options>
+KALMAN_NOINLINE Corrected<Sensor, Stored, T> correct_apart(auto& estimate, Sensor sensor, auto method,
+                                              const Reading<Stored, T, Options...>& reading) {
   return correct_step<Path::careful>(estimate, sensor, method, reading, Checks<T>{});
 }
 
 /// Handing the reading or a linear sensor's matrices to that function would keep them in memory at all times. So it
 /// gets a copy of the first, and asks the sensor again.
-template <class Sensor, class Method, int M, class T, class... Options>
-KALMAN_INLINE Corrected<M, T> correct_carefully(auto& estimate, const Sensor& sensor, const Method& /*method*/,
-                                                const auto& model, const Reading<M, T, Options...>& reading) {
-  Reading<M, T, Options...> copy{only(first_bits(M), reading.z), reading.present, reading.gate};
+template <class Sensor, class Method, int Stored, class T, class... Options>
+KALMAN_INLINE Corrected<Sensor, Stored, T> correct_carefully(auto& estimate, const Sensor& sensor, const Method& /*method*/,
+                                                const auto& model, const Reading<Stored, T, Options...>& reading) {
+  Reading<Stored, T, Options...> copy{only(first_bits(Stored), reading.z), reading.present, reading.gate};
   if constexpr (AskedAgain<Sensor, Method>) {
     return correct_apart(estimate, sensor, Linear{}, copy);
   } else {

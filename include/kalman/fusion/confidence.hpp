@@ -11,9 +11,9 @@ namespace kalman::inline KALMAN_ABI {
 
 /// How many standard deviations lie between an estimate and a point, or another, independent estimate. It is infinite
 /// if they differ in what both know exactly.
-template <AnyEstimate Belief, class Other = typename Belief::StateVector>
+template <AnyEstimate Belief, class Other = typename Belief::State>
 Result<typename Belief::Scalar> mahalanobis_distance(const Belief& estimate, const Other& other) {
-  if constexpr (MatrixLike<Other>) {
+  if constexpr (detail::StateLike<Other>) {
     return mahalanobis_distance(estimate, detail::PlainOf<Belief>{other, Variance{0}});
   } else {
     static_assert(detail::check_alike<Belief, Other>());
@@ -72,7 +72,7 @@ template <AnyEstimate Belief>
 Result<Interval<typename Belief::Scalar>> confidence_interval(const Belief& estimate, double probability, int i = 0) {
   const auto radius = detail::squared_radius(estimate, std::array{i}, probability);
   if (!radius) return radius.status();
-  const auto centre = estimate.state()(Belief::Space::place(i));
+  const auto centre = moments_of(estimate).x[Belief::Space::place(i)];
   const auto half = std::sqrt(*radius * estimate.covariance()(i, i));
   return {{centre - half, centre + half}};
 }
@@ -84,12 +84,12 @@ Result<Ellipse<typename Belief::Scalar>> confidence_ellipse(const Belief& estima
   using T = typename Belief::Scalar;
   const auto radius = detail::squared_radius(estimate, std::array{i, j}, probability);
   if (!radius) return radius.status();
-  const auto x = estimate.state();
+  const auto& x = moments_of(estimate).x;
   const auto P = estimate.covariance();
   // The eigenvalues of a 2×2 matrix. The smaller comes from their product, which does not cancel as their sum would.
   const T larger = (P(i, i) + P(j, j)) / 2 + std::hypot((P(i, i) - P(j, j)) / 2, P(i, j));
   const T lesser = larger > 0 ? std::max(P(i, i) / larger * P(j, j) - P(i, j) / larger * P(i, j), T{0}) : 0;
-  return {{{x(Belief::Space::place(i)), x(Belief::Space::place(j))},
+  return {{{x[Belief::Space::place(i)], x[Belief::Space::place(j)]},
            std::sqrt(*radius * larger),
            std::sqrt(*radius * lesser),
            std::atan2(2 * P(i, j), P(i, i) - P(j, j)) / 2}};

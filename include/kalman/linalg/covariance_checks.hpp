@@ -108,6 +108,18 @@ KALMAN_INLINE void check_entries(const Values& C, Faults faults, Checks<T>& chec
   }
 }
 
+/// The whole test of a diagonal covariance.
+template <int N, class T>
+KALMAN_INLINE Status check_variances(const Column<N, T>& variances, Faults faults) {
+  if (rarely(!is_finite(variances))) return faults.non_finite;
+  return rarely(minimum(variances) < 0) ? faults.indefinite : Status::ok;
+}
+
+template <int N, class T>
+KALMAN_INLINE void check_entries(const Diagonal<N, T>& C, Faults faults, Checks<T>& checks) {
+  checks.require(check_variances(C.values.diagonal, faults));
+}
+
 /// Factors a covariance, and refuses one that is indefinite.
 template <int N, class T>
 KALMAN_INLINE Ldl<N, T> check_definiteness(const Symmetric<N, T>& C, Faults faults, auto& checks) {

@@ -35,6 +35,22 @@ KALMAN_INLINE auto view(const Matrix<Rows, Cols, T>& values) {
   return Patterned<Rows, Cols, Pattern<Rows, Cols>::full(), const Matrix<Rows, Cols, T>&>{values};
 }
 
+template <int N, class T>
+struct DiagonalEntries {
+  Column<N, T> diagonal;
+
+  [[nodiscard]] KALMAN_INLINE T coeff(int i, int j) const { return i == j ? diagonal[i] : T{0}; }
+};
+
+/// A matrix of which only the diagonal is stored.
+template <int N, class T>
+using Diagonal = Patterned<N, N, Pattern<N>::diagonal(), DiagonalEntries<N, T>>;
+
+template <int N, class T>
+KALMAN_INLINE Diagonal<N, T> diagonal(const Column<N, T>& entries) {
+  return {{entries}};
+}
+
 template <int Rows, int Cols, Pattern<Rows, Cols> Known, class Values>
 KALMAN_INLINE auto to_matrix(const Patterned<Rows, Cols, Known, Values>& A) {
   return tabulate<Rows, Cols, decltype(A(0, 0))>(A);

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <compare>
+#include <iosfwd>
 #include <kalman/linalg/symmetric.hpp>
 #include <numbers>
 
@@ -37,6 +38,12 @@ struct Dual {
   }
 
   KALMAN_INLINE friend T value_of(const Dual& a) { return a.value; }
+
+  /// Prints the value.
+  template <class Char, class Traits>
+  friend std::basic_ostream<Char, Traits>& operator<<(std::basic_ostream<Char, Traits>& out, const Dual& a) {
+    return out << a.value;
+  }
 
   KALMAN_INLINE friend Dual operator+(const Dual& a) { return a; }
   KALMAN_INLINE friend Dual operator-(const Dual& a) { return a.chain(-a.value, -1); }
@@ -181,35 +188,3 @@ struct ScalarTraits<Dual<T, N>> {
 };
 
 }  // namespace kalman::inline KALMAN_ABI::detail
-
-namespace Eigen {
-
-template <class T, int N>
-struct NumTraits<kalman::detail::Dual<T, N>> : NumTraits<T> {
-  using Real = kalman::detail::Dual<T, N>;
-  using NonInteger = Real;
-  using Nested = Real;
-  using Literal = T;
-};
-
-// Matrices of plain numbers mix with matrices of these.
-template <class T, int N, class Operation>
-struct ScalarBinaryOpTraits<kalman::detail::Dual<T, N>, T, Operation> {
-  using ReturnType = kalman::detail::Dual<T, N>;
-};
-template <class T, int N, class Operation>
-struct ScalarBinaryOpTraits<T, kalman::detail::Dual<T, N>, Operation> {
-  using ReturnType = kalman::detail::Dual<T, N>;
-};
-
-// From size 8 on, Eigen would hand their products to blocked kernels, which cannot mix the two.
-template <class Left, class Right>
-  requires(kalman::detail::is_dual<typename internal::traits<std::remove_cvref_t<Left>>::Scalar> ||
-           kalman::detail::is_dual<typename internal::traits<std::remove_cvref_t<Right>>::Scalar>)
-struct internal::product_type<Left, Right> {
-  static constexpr bool inner = traits<std::remove_cvref_t<Left>>::RowsAtCompileTime == 1 &&
-                                traits<std::remove_cvref_t<Right>>::ColsAtCompileTime == 1;
-  enum { value = inner ? InnerProduct : CoeffBasedProductMode, ret = value };
-};
-
-}  // namespace Eigen

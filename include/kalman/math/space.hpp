@@ -2,6 +2,7 @@
 
 #include <kalman/linalg/patterned.hpp>
 #include <kalman/linalg/stored_column.hpp>
+#include <kalman/math/named.hpp>
 #include <kalman/math/rotation.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
@@ -10,15 +11,21 @@ namespace kalman::inline KALMAN_ABI::detail {
 ///
 /// `Angles` are the components that wrap. `Quaternions` are where unit quaternions begin. Each takes four numbers in
 /// a point and three in a difference, which is a rotation vector in the body's frame: q + δ = q ⊗ exp(δ).
-template <Bits Angles = 0, Bits Quaternions = 0>
+/// `Struct` is the type in which users see a point, if that is no vector: a named state, or a quaternion.
+template <Bits Angles = 0, Bits Quaternions = 0, class Struct = void>
 struct Space {
+  using Named = Struct;
   static constexpr Bits angles = Angles;
   static constexpr Bits quaternions = Quaternions;
   /// How many more numbers a point has than a difference.
   static constexpr int extra = std::popcount(Quaternions);
 
   template <Bits More>
-  using With = Space<Angles | More, Quaternions>;
+  using With = Space<Angles | More, Quaternions, Struct>;
+
+  /// A point as users see it, where a difference has N components.
+  template <int N, class T>
+  using Point = std::conditional_t<std::is_void_v<Struct>, Vector<N + extra, T>, Struct>;
 
   /// Where in a point the component i of a difference belongs.
   KALMAN_INLINE static constexpr int place(int i) {
@@ -32,6 +39,29 @@ struct Space {
     bool unit = true;
     for_quaternions([&](auto at, int) { unit = unit && 500 * magnitude(dot(part<4>(x, at), part<4>(x, at)) - 1) < 1; });
     return unit;
+  }
+
+  /// x with the origin in place of what is not `present`, which counts the components of a difference. A quaternion
+  /// stays if any of its three does.
+  template <int Stored, class T>
+  KALMAN_INLINE static Column<Stored, T> only(Bits present, const Column<Stored, T>& x) {
+    Column<Stored, T> result;
+    loop<Stored>(0, Stored - extra, [&](int i) KALMAN_LAMBDA { result[place(i)] = has(present, i) ? x[place(i)] : 0; });
+    for_quaternions([&](int at, int i) KALMAN_LAMBDA {
+      set_part(result, at, (present >> i) % 8 != 0 ? part<4>(x, at) : Quaternion<T>{T{0}, T{0}, T{0}, T{1}});
+    });
+    return result;
+  }
+
+  /// The components of a difference for which x holds no NaN.
+  template <int Stored, class T>
+  KALMAN_INLINE static Bits not_nan(const Column<Stored, T>& x) {
+    Bits known = 0;
+    for (int i = 0; i < Stored - extra; ++i) known |= is_nan(x[place(i)]) ? 0 : bit(i);
+    for_quaternions([&](int at, int i) KALMAN_LAMBDA {
+      if ((known >> i) % 8 != 7 || is_nan(x[at + 3])) known &= ~(Bits{7} << i);
+    });
+    return known;
   }
 
   /// Whether δ turns each quaternion by less than π, beyond which (x + δ) − x is no longer δ.

@@ -107,27 +107,29 @@ JacobianCheck compare_jacobian(const Model& model, const Column<Stored, T>& x) {
 
 /// Compares a policy's hand-written `jacobian` with the derivative of its `propagate` or `measure` at x. A process's
 /// `dt` and u follow x. The derivative is automatic if the model is a template, and numerical otherwise.
-template <class Policy, MatrixLike State, class... Arguments>
+template <class Policy, detail::StateLike State, class... Arguments>
 JacobianCheck check_jacobian(const Policy& policy, const State& x, const Arguments&... arguments) {
   using namespace detail;
   using Scalar = ScalarOf<State>;
-  using X = Vector<rows_of<State>, Scalar>;
-  using Space = SpaceOf<Policy>;
   static_assert(HasOwnJacobian<Policy>, "kalman: check_jacobian needs a policy with a jacobian member");
   const auto inputs = inputs_from<Scalar>(NoInputs{}, arguments...);
   if (const Status status = check_inputs(inputs); status != Status::ok) return status;
+  // A sensor does not know the quaternions in a state vector, so a `StateSpace` may follow x.
+  using Listed = std::conditional_t<NonlinearProcess<Policy>, SpaceOf<Policy>,
+                                    std::remove_cvref_t<decltype((Space<>{}, ..., arguments))>>;
+  using From = typename SpaceFor<State, Listed>::Type;
+  using Types = StateTypes<rows_of<State> - From::extra, Scalar, From>;
   if constexpr (NonlinearProcess<Policy>) {
-    constexpr int N = rows_of<X> - Space::extra;
-    static_assert(check_process<Policy, N, X>() && check_predict_arguments<Policy, X, Arguments...>());
-    const auto model = adapt_process<Space>(policy, inputs);
-    return compare_jacobian<is_differentiable<Policy, Role::process, N, X>>(model, to_column<Scalar>(x));
+    using X = ProcessArgument<Policy, Types>;
+    static_assert(check_process<Policy, Types::size, X, typename Types::State>() &&
+                  check_predict_arguments<Policy, X, Arguments...>());
+    return compare_jacobian<is_differentiable<Policy, Role::process, Types::size, X>()>(
+        adapt_process<Types>(policy, inputs), to_column<Scalar>(x));
   } else {
-    // A sensor does not know its state's quaternions, so a `StateSpace` may follow x.
-    using From = std::remove_cvref_t<decltype((detail::Space<>{}, ..., arguments))>;
-    constexpr int N = rows_of<X> - From::extra;
-    static_assert(check_sensor<Policy, N, X>());
-    const Model<Role::sensor, const Policy&, Scalar, From, Space> model{policy};
-    return compare_jacobian<is_differentiable<Policy, Role::sensor, N, X>>(model, to_column<Scalar>(x));
+    using X = SensorArgument<Policy, Types>;
+    static_assert(check_sensor<Policy, Types::size, X>());
+    return compare_jacobian<is_differentiable<Policy, Role::sensor, Types::size, X>()>(adapt_sensor<Types>(policy),
+                                                                                      to_column<Scalar>(x));
   }
 }
 

@@ -26,7 +26,7 @@ struct Linearization {
   Checks<T> checks;
 
   /// z − h(x⁻)
-  [[nodiscard]] KALMAN_INLINE Value innovation(const Value& z) const { return Output::minus(z, value); }
+  [[nodiscard]] KALMAN_INLINE auto innovation(const Value& z) const { return Output::minus(z, value); }
 };
 
 /// The cheap checks of (A, Q) or (H, R), which every step makes.
@@ -83,7 +83,10 @@ struct Linear {
     } else {
       result.value = project_state(result.jacobian, x);
     }
-    if constexpr (!Model::is_trusted) check_model(result.jacobian, result.noise, Model::faults, result.checks);
+    if constexpr (!Model::is_trusted) {
+      if constexpr (Model::has_control_noise) check_entries(model.own_noise(), Model::faults, result.checks);
+      check_model(result.jacobian, result.noise, Model::faults, result.checks);
+    }
     return result;
   }
 };

@@ -8,20 +8,20 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
-template <class Sensor, class Belief>
-inline constexpr int size_of_reading = reading_size<Sensor, typename Belief::StateVector>;
-
 template <class Process, class Belief, class Method>
 consteval bool check_process_for() {
-  if constexpr (!check_process<Process, Belief::size, typename Belief::StateVector>()) {
+  using X = ProcessArgument<Process, Belief>;
+  if constexpr (!check_process<Process, Belief::size, X, typename Belief::State>()) {
     return false;
   } else if constexpr (OnAxes<typename Belief::Form>) {
     return check_process_axes<Process, Belief::size, Belief::Form::axes>();
   } else if constexpr (NonlinearProcess<Process>) {
-    KALMAN_REQUIRE(Belief::Space::quaternions == quaternions_of<Process>(),
+    KALMAN_REQUIRE(Belief::Space::quaternions == quaternions_of<Process>() || (NamedState<X> && !named::quaternions<Process>),
                    "the estimate and the process disagree on where the quaternions are: write Estimate{x, P, "
                    "StateSpace<Process>{}}")
-    return Method::template check_nonlinear<Process, Role::process, Belief::size, typename Belief::StateVector>();
+    KALMAN_REQUIRE((angles_of<Process>() & 15 * Belief::Space::quaternions) == 0,
+                   "an index in the process's angles lies in a quaternion; list a named state's angles in the state")
+    return Method::template check_nonlinear<Process, Role::process, Belief::size, X>();
   } else {
     return true;
   }
@@ -29,12 +29,13 @@ consteval bool check_process_for() {
 
 template <class Sensor, class Belief, class Method>
 consteval bool check_sensor_for() {
-  if constexpr (!check_sensor<Sensor, Belief::size, typename Belief::StateVector>()) {
+  using X = SensorArgument<Sensor, Belief>;
+  if constexpr (!check_sensor<Sensor, Belief::size, X>()) {
     return false;
   } else if constexpr (OnAxes<typename Belief::Form>) {
     return check_sensor_axes<Sensor, Belief::size, Belief::Form::axes>();
   } else if constexpr (NonlinearSensor<Sensor>) {
-    return Method::template check_nonlinear<Sensor, Role::sensor, Belief::size, typename Belief::StateVector>();
+    return Method::template check_nonlinear<Sensor, Role::sensor, Belief::size, X>();
   } else {
     return true;
   }

@@ -16,8 +16,13 @@ struct Transformed {
 
 namespace detail {
 
-template <class Function, class X>
-using ValueAt = std::invoke_result_t<const Function&, const X&>;
+/// What the function gets: the named state if it takes that, and otherwise the vector.
+template <class Function, class Belief>
+using FunctionArgument = std::conditional_t<std::invocable<const Function&, const typename Belief::State&>,
+                                            typename Belief::State, typename Belief::StateVector>;
+
+template <class Function, class Belief>
+using ValueAt = std::invoke_result_t<const Function&, const FunctionArgument<Function, Belief>&>;
 
 template <class Function>
 struct FunctionAsSensor {
@@ -28,8 +33,9 @@ struct FunctionAsSensor {
 }  // namespace detail
 
 /// Passes an estimate through a function of its state. A function object may declare `angles` for its results.
-template <AnyEstimate Belief, std::invocable<typename Belief::StateVector> Function>
-Result<Transformed<Belief::size, detail::rows_of<detail::ValueAt<Function, typename Belief::StateVector>>,
+template <AnyEstimate Belief, class Function>
+  requires std::invocable<Function, detail::FunctionArgument<Function, Belief>>
+Result<Transformed<Belief::size, detail::rows_of<detail::ValueAt<Function, Belief>>,
                    typename Belief::Scalar>>
 unscented_transform(const Belief& estimate, const Function& function, const SigmaPoints& points = {}) {
   using Scalar = typename Belief::Scalar;
@@ -39,7 +45,7 @@ unscented_transform(const Belief& estimate, const Function& function, const Sigm
   if (moments_of(estimate).form.undetermined() != 0) return Status::undetermined;
 
   const Sensor sensor{function};
-  const detail::Model<detail::Role::sensor, const Sensor&, Scalar, typename Belief::Space, detail::SpaceOf<Function>>
+  const detail::Model<detail::Role::sensor, const Sensor&, detail::FunctionArgument<Function, Belief>, typename Belief::Space, detail::SpaceOf<Function>>
       model{sensor};
   const auto P = moments_of(estimate).form.covariance();
   detail::Checks<Scalar> checks;

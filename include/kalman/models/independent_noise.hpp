@@ -18,10 +18,7 @@ class IndependentNoise {
     return tabulate<Axes, Axes, Scalar>([&](int i, int j) KALMAN_LAMBDA { return i == j ? levels_[i] * factor : 0; });
   }
 
-  [[nodiscard]] Status check(Faults faults) const {
-    if (!is_finite(levels_)) return faults.non_finite;
-    return minimum(levels_) >= 0 ? Status::ok : faults.indefinite;
-  }
+  [[nodiscard]] Status check(Faults faults) const { return check_variances(levels_, faults); }
 
  private:
   Column<Axes, Scalar> levels_;

@@ -35,8 +35,8 @@ class Joined {
   static constexpr Pattern<N> transition_pattern =
       side_by_side(detail::transition_pattern_of<First, split, split>(),
                    detail::transition_pattern_of<Second, N - split, N - split>());
-  static constexpr Pattern<N> noise_pattern = side_by_side(detail::noise_pattern_of<First, split, split>(),
-                                                           detail::noise_pattern_of<Second, N - split, N - split>());
+  static constexpr Pattern<N> noise_pattern = side_by_side(detail::whole_noise_pattern<detail::DiscreteOf<First>, split>(),
+                                                           detail::whole_noise_pattern<detail::DiscreteOf<Second>, N - split>());
   static constexpr auto loading_pattern = [] {
     if constexpr (SeriesPart<First> && SeriesPart<Second>) {
       return Pattern<1, N>{
@@ -54,6 +54,9 @@ class Joined {
     }
     return indices;
   }();
+
+  /// Whether a part takes u to have noise in each sample, so that a step cannot be cut in two.
+  static constexpr bool has_sampled_noise = detail::HasSampledNoise<First> || detail::HasSampledNoise<Second>;
 
   Joined(const First& first, const Second& second) : first_(first), second_(second) {}
 

@@ -1,65 +1,18 @@
 #pragma once
 
-/// The adapter that gives every policy one form, a `Model`. Whether a policy is linear, takes `dt` or u, or gives its
-/// matrices through `discretize` is settled here, so that no method or step needs to ask.
+/// The adapter that gives every policy one form, a `Model`. Whether a policy is linear, takes `dt` or u, names its state,
+/// or gives its noise in a unit or its matrices through `discretize` is settled here, so that no method or step needs to
+/// ask.
 
-#include <kalman/linalg/covariance_checks.hpp>
-#include <kalman/linalg/products.hpp>
-#include <kalman/math/space.hpp>
+#include <kalman/math/derivative.hpp>
 #include <kalman/policies/inputs.hpp>
+#include <kalman/policies/noise.hpp>
 #include <kalman/policies/prepared.hpp>
+#include <kalman/policies/spaces.hpp>
 
-namespace kalman::inline KALMAN_ABI {
-namespace detail {
-
-/// An index out of range is masked here, and reported by the policy's checks.
-consteval Bits index_set(const auto& indices) {
-  Bits set = 0;
-  for (const auto index : indices) set |= bit(static_cast<int>(index) & 63);
-  return set;
-}
-
-template <class Policy>
-consteval Bits angles_of() {
-  if constexpr (HasAngles<Policy>) return index_set(Policy::angles);
-  return 0;
-}
-
-template <class Policy>
-consteval Bits quaternions_of() {
-  if constexpr (HasQuaternions<Policy>) return index_set(Policy::quaternions);
-  return 0;
-}
-
-/// The space of a process's states or of a sensor's readings.
-template <class Policy>
-using SpaceOf = Space<angles_of<Policy>(), quaternions_of<Policy>()>;
-
-/// The angles of a sensor: its own, and those of the state that its pattern shows it to read directly.
-template <class Sensor, class Belief>
-consteval Bits angles_read() {
-  Bits angles = angles_of<Sensor>();
-  if constexpr (Belief::Space::angles != 0 && !NonlinearSensor<Sensor>) {
-    constexpr int M = reading_size<Sensor>;
-    const Pattern<M, Belief::stored> H = observation_pattern_of<Sensor, M, Belief::stored>();
-    for (int i = 0; i < M; ++i) {
-      if (std::has_single_bit(H.nonzeros_[i]) && (H.ones_[i] & Belief::Space::angles) != 0) angles |= bit(i);
-    }
-  }
-  return angles;
-}
-
-template <class Sensor, class Belief>
-using ReadingSpace = Space<angles_read<Sensor, Belief>()>;
+namespace kalman::inline KALMAN_ABI::detail {
 
 enum class Role : std::uint8_t { process, sensor };
-
-/// The type that a nonlinear policy's f or h gives for an `Argument` in place of the state vector X.
-template <class Policy, Role As, class X, class Argument>
-using FunctionResult = std::conditional_t<
-    As == Role::sensor, result::measure<Policy, Argument>,
-    typename std::conditional_t<TakesControl<Policy, X>, TimedCall<Policy, Argument, VectorProbe<ScalarOf<X>>>,
-                                TimedCall<Policy, Argument>>::F>;
 
 template <class Policy>
 concept HasOwnJacobian = named::jacobian<Policy>;
@@ -92,11 +45,12 @@ KALMAN_INLINE auto with_pattern(const Source& source) {
     if constexpr (!timed && !with_u) return policy.member(x...);                    \
   }
 
-/// A policy with the inputs of one step. `From` is the space of the state, and `To` that of the result. `Held` is a
-/// reference to the policy, or the process that its `discretize` returned.
-template <Role As, class Held, class Scalar, class From, class To, class Given = NoInputs>
+/// A policy with the inputs of one step. `From` is the space of the state, which the policy gets as an X, and `To` is
+/// that of the result. `Held` is a reference to the policy, or the process that its `discretize` returned.
+template <Role As, class Held, class X, class From, class To, class Given = NoInputs>
 struct Model {
   using Policy = std::remove_cvref_t<Held>;
+  using Scalar = ScalarOf<X>;
   using Input = From;
   using Output = To;
   static constexpr Role role = As;
@@ -106,6 +60,7 @@ struct Model {
   static constexpr bool has_function = As == Role::process ? NonlinearProcess<Policy> : NonlinearSensor<Policy>;
   /// On a state with a quaternion, not even a linear sensor is linear in the error.
   static constexpr bool linear = !has_function && From::extra == 0;
+  static constexpr bool has_control_noise = As == Role::process && HasControlNoise<Policy>;
   static constexpr bool is_trusted = false;
   static constexpr bool masked = std::same_as<Given, Masked> && !named::noise_jacobian<Policy>;
 
@@ -138,21 +93,29 @@ struct Model {
   }
   KALMAN_INLINE auto u() const { return to_column<Scalar>(inputs.u); }
 
-  /// Q or R. A component that is not present has the variance 1, whatever the policy says of it.
-  KALMAN_INLINE auto noise() const {
-    using Value = decltype(call_noise());
-    constexpr int M = rows_of<Value>;
-    constexpr auto known = noise_pattern_of<Policy, M, M>();
+  /// The policy's `noise`. A component that is not present has the variance 1, whatever the policy says of it.
+  KALMAN_INLINE auto own_noise() const {
     if constexpr (masked) {
-      Patterned<M, M, known, Matrix<M, M, Scalar>> R{evaluated<Scalar>(call_noise())};
-      for (Bits rest = ~present & first_bits(M); rest != 0; rest &= rest - 1) {
+      using Whole = decltype(given_noise());
+      Patterned<Whole::rows, Whole::rows, Whole::pattern, Matrix<Whole::rows, Whole::rows, Scalar>> R{
+          to_matrix(given_noise())};
+      for (Bits rest = ~present & first_bits(Whole::rows); rest != 0; rest &= rest - 1) {
         const int i = std::countr_zero(rest);
-        for (int j = 0; j < M; ++j)
+        for (int j = 0; j < Whole::rows; ++j)
           R.values(i, j) = R.values(j, i) = Scalar(R.is_one(i, j) || (i == j && !R.is_zero(i, i)));
       }
       return R;
     } else {
-      return with_pattern<known, Scalar>([&]() KALMAN_LAMBDA -> Value { return call_noise(); });
+      return given_noise();
+    }
+  }
+
+  /// Q or R, of a linear policy. The noise of u adds B Qu Bᵀ.
+  KALMAN_INLINE auto noise() const {
+    if constexpr (has_control_noise) {
+      return with_control_noise(own_noise(), to_matrix(control()));
+    } else {
+      return own_noise();
     }
   }
 
@@ -177,37 +140,37 @@ struct Model {
   /// f(x, u, 0) or h(x, 0), on plain or dual numbers.
   template <int Stored, class T>
   KALMAN_INLINE auto operator()(const Column<Stored, T>& x) const {
-    const Vector<Stored, T> state = to_vector(x);
-    if constexpr (As == Role::process) {
-      return as_column<T>(call_propagate(state));
-    } else if constexpr (has_function) {
+    const auto state = from_column<WithScalar<X, T>>(x);
+    if constexpr (As == Role::sensor && has_function) {
       const auto z = as_column<T>(policy.measure(state));
-      return std::floating_point<T> ? only(present, z) : z;
-    } else {
+      if constexpr (std::floating_point<T> && std::same_as<Given, Masked>) return To::only(present, z);
+      return z;
+    } else if constexpr (As == Role::sensor) {
       return to_column<T>(evaluated<Scalar>(policy.observation()).lazyProduct(state));
+    } else if constexpr (controlled && requires { requires !CallOf<Policy, X>::is_plain; }) {
+      return propagated(state, constant<T>(u()));
+    } else {
+      return as_column<T>(call_propagate(state));
     }
   }
 
   /// The policy's own Jacobian.
-  KALMAN_INLINE auto jacobian(const auto& x) const { return evaluated<Scalar>(call_jacobian(to_vector(x))); }
+  KALMAN_INLINE auto jacobian(const auto& x) const { return evaluated<Scalar>(call_jacobian(from_column<X>(x))); }
 
-  /// The noise of f or h at x. With a noise Jacobian, that is W Q Wᵀ (2.15) or V R Vᵀ (2.16).
+  /// The noise of f or h at x. With a noise Jacobian, that is W Q Wᵀ (2.15) or V R Vᵀ (2.16). The noise of u comes on
+  /// top, through W = ∂f/∂u.
   KALMAN_INLINE auto noise_at([[maybe_unused]] const auto& x, [[maybe_unused]] Checks<Scalar>& checks) const {
-    if constexpr (!named::noise_jacobian<Policy>) {
+    if constexpr (!has_control_noise) {
+      return mapped_own_noise(x, checks);
+    } else if constexpr (!has_function) {
       return noise();
     } else {
-      const auto Q = noise();
-      const auto W = dense(evaluated<Scalar>(call_noise_jacobian(to_vector(x))));
-      constexpr int rows = decltype(W)::rows;
+      const auto Q = mapped_own_noise(x, checks);
       check_entries(Q, faults, checks);
-      const auto source = lower_triangle<decltype(Q)::rows, Scalar>(Q);
-      auto mapped = congruence(W, source);
-      // The mapping may hide that R is indefinite, and may round a variance that should be 0 to below it.
-      if (As == Role::sensor || minimum(mapped.diagonal()) < 0) {
-        check_definiteness(source, faults, checks);
-        loop<rows>(0, rows, [&](int i) KALMAN_LAMBDA { mapped(i, i) = magnitude(mapped(i, i)); });
-      }
-      return dense(to_matrix(mapped));
+      const auto by_control = [&]<int U, class D>(const Column<U, D>& control) KALMAN_LAMBDA {
+        return propagated(from_column<WithScalar<X, D>>(constant<D>(x)), control);
+      };
+      return with_control_noise(Q, differentiate<Space<>, To>(by_control, u()).jacobian);
     }
   }
 
@@ -225,6 +188,64 @@ struct Model {
     } else {
       return policy.observation();
     }
+  }
+
+  /// f, for a process that takes u in the scalar of x.
+  template <int U, class T>
+  KALMAN_INLINE auto propagated(const auto& state, const Column<U, T>& control) const {
+    if constexpr (timed) {
+      return as_column<T>(policy.propagate(state, inputs.dt, to_vector(control)));
+    } else {
+      return as_column<T>(policy.propagate(state, to_vector(control)));
+    }
+  }
+
+  /// What the policy's `noise` gives for this step, as a matrix.
+  KALMAN_INLINE auto given_noise() const {
+    using Value = typename MatricesOf<Policy>::Q;
+    constexpr int N = As == Role::process ? rows_of<X> - From::extra : reading_size<Policy, X>;
+    if constexpr (MatrixLike<Value>) {
+      return with_pattern<noise_pattern_of<Policy, rows_of<Value>, rows_of<Value>>(), Scalar>(
+          [&]() KALMAN_LAMBDA -> decltype(auto) { return call_noise(); });
+    } else if constexpr (!Noise<Value>) {
+      return diagonal(Column<N, Scalar>{});
+    } else if constexpr (named::noise_jacobian<Policy>) {
+      return noise_from_unit<cols_of<decltype(call_noise_jacobian(std::declval<const X&>()))>, void>();
+    } else {
+      return noise_from_unit<N, std::conditional_t<As == Role::process, typename From::Named, void>>();
+    }
+  }
+
+  template <int N, class State>
+  KALMAN_INLINE Diagonal<N, Scalar> noise_from_unit() const {
+    if constexpr (Density<typename MatricesOf<Policy>::Q>) {
+      return diagonal(per_row<N, Scalar, State>(policy.noise()) * inputs.dt);
+    } else {
+      return diagonal(per_row<N, Scalar, State>(call_noise()));
+    }
+  }
+
+  KALMAN_INLINE auto mapped_own_noise([[maybe_unused]] const auto& x, [[maybe_unused]] Checks<Scalar>& checks) const {
+    if constexpr (!named::noise_jacobian<Policy>) {
+      return own_noise();
+    } else {
+      const auto C = own_noise();
+      check_entries(C, faults, checks);
+      const auto source = lower_triangle<decltype(C)::rows, Scalar>(C);
+      // The mapping may hide that R is indefinite.
+      if constexpr (As == Role::sensor) check_definiteness(source, faults, checks);
+      const auto W = dense(evaluated<Scalar>(call_noise_jacobian(from_column<X>(x))));
+      return dense(to_matrix(mapped_noise(W, source, faults, checks)));
+    }
+  }
+
+  /// Q + W Qu Wᵀ. A density q means Qu = q / dt. That is taken as W / √dt on either side, which cannot overflow.
+  template <int N, int U>
+  KALMAN_INLINE auto with_control_noise(const auto& Q, Matrix<N, U, Scalar> W) const {
+    if constexpr (Density<result::control_noise<Policy>>) W *= reciprocal_or_zero(root(inputs.dt));
+    const auto Qu = lower_triangle<U, Scalar>(noise_matrix<U, Scalar>(policy.control_noise()));
+    Checks<Scalar> made_before;
+    return dense(to_matrix(mapped_noise(dense(W), Qu, faults, made_before) + Q));
   }
 
   /// A lone number, plain or dual, serves for a 1-vector.
@@ -274,34 +295,42 @@ KALMAN_INLINE decltype(auto) trusted(const Model& model) {
   }
 }
 
-/// The model of a process for one step, on a state in `Space`. It drops a `dt` that the process does not take.
-template <class Space = detail::Space<>, class Process, class Dt, class Control>
+/// The model of a process for one step, on the state of this kind of estimate. A linear process alone needs none. It
+/// drops a `dt` that the process does not take.
+template <class Belief = void, class Process, class Dt, class Control>
 KALMAN_INLINE auto adapt_process(const Process& process, const Inputs<Dt, Control>& inputs) {
-  using Scalar = ProcessScalar<Process>;
-  using States = typename Space::template With<angles_of<Process>()>;
+  using Types =
+      std::conditional_t<std::is_void_v<Belief>, StateTypes<states_of<Process>, ProcessScalar<Process>>, Belief>;
+  using X = ProcessArgument<Process, Types>;
+  using States = typename Types::Space::template With<angles_of<Process>()>;
   using Untimed = Inputs<Absent, Control>;
   if constexpr (HasDiscretize<Process>) {
-    return Model<Role::process, DiscreteOf<Process>, Scalar, States, States, Untimed>{process.discretize(inputs.dt),
-                                                                                      {{}, inputs.u}};
-  } else if constexpr (TimedProcess<Process>) {
-    return Model<Role::process, const Process&, Scalar, States, States, Inputs<Dt, Control>>{process, inputs};
+    return Model<Role::process, DiscreteOf<Process>, X, States, States, Untimed>{process.discretize(inputs.dt),
+                                                                                 {{}, inputs.u}};
+  } else if constexpr (TimedProcess<Process, X>) {
+    return Model<Role::process, const Process&, X, States, States, Inputs<Dt, Control>>{process, inputs};
   } else {
-    return Model<Role::process, const Process&, Scalar, States, States, Untimed>{process, {{}, inputs.u}};
+    return Model<Role::process, const Process&, X, States, States, Untimed>{process, {{}, inputs.u}};
   }
 }
 
 /// The model of a sensor that reads this kind of estimate.
 template <class Belief, bool HasMask = false, class Sensor>
 KALMAN_INLINE auto adapt_sensor(const Sensor& sensor, Bits present = first_bits(64)) {
-  return Model<Role::sensor, const Sensor&, typename Belief::Scalar, typename Belief::Space,
+  return Model<Role::sensor, const Sensor&, SensorArgument<Sensor, Belief>, typename Belief::Space,
                ReadingSpace<Sensor, Belief>, std::conditional_t<HasMask, Masked, NoInputs>>{sensor, {}, present};
 }
 
 /// The full check of a model's Q or R.
 template <class Model>
 KALMAN_COLD Status check_noise(Model model) {
-  const auto noise = to_matrix(model.noise());
-  return check_covariance<rows_of<decltype(noise)>>(noise, Model::faults);
+  const auto noise = model.own_noise();
+  constexpr int N = decltype(noise)::rows;
+  if constexpr (std::same_as<decltype(noise), const Diagonal<N, typename Model::Scalar>>) {
+    return check_variances(noise.values.diagonal, Model::faults);
+  } else {
+    return check_covariance<N>(to_matrix(noise), Model::faults);
+  }
 }
 
 /// What is left of a sensor's `fault` once a mask has taken out components whose noise is not finite.
@@ -317,10 +346,4 @@ KALMAN_INLINE Status unless_masked(Status fault, [[maybe_unused]] const Model& m
   return fault;
 }
 
-}  // namespace detail
-
-/// The space of a process's states, from its `angles` and `quaternions`.
-template <class Process>
-using StateSpace = detail::SpaceOf<Process>;
-
-}  // namespace kalman::inline KALMAN_ABI
+}  // namespace kalman::inline KALMAN_ABI::detail

@@ -2,7 +2,7 @@
 
 /// Whether a policy's patterns keep axes apart. State i is on the axis i % `axes`.
 
-#include <kalman/policies/concepts.hpp>
+#include <kalman/policies/spaces.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
 
@@ -42,7 +42,7 @@ consteval bool check_process_axes() {
   using Discrete = DiscreteOf<Process>;
   KALMAN_REQUIRE(!NonlinearProcess<Process>, "AxesEstimate takes only linear policies; use Estimate")
   KALMAN_REQUIRE((rows_keep_apart(transition_pattern_of<Discrete, N, N>(), Axes, true) &&
-                  rows_keep_apart(noise_pattern_of<Discrete, N, N>(), Axes, true)),
+                  rows_keep_apart(whole_noise_pattern<Discrete, N>(), Axes, true)),
                  "this process couples the axes, or has no transition_pattern and noise_pattern to show that it does "
                  "not; declare them, or use Estimate in place of AxesEstimate")
   return true;
@@ -53,7 +53,7 @@ consteval bool check_sensor_axes() {
   constexpr int M = reading_size<Sensor>;
   KALMAN_REQUIRE(!NonlinearSensor<Sensor>, "AxesEstimate takes only linear policies; use Estimate")
   KALMAN_REQUIRE(
-      (rows_keep_apart(decorrelated(observation_pattern_of<Sensor, M, N>(), noise_pattern_of<Sensor, M, M>()), Axes,
+      (rows_keep_apart(decorrelated(observation_pattern_of<Sensor, M, N>(), whole_noise_pattern<Sensor, M>()), Axes,
                        false)),
       "this sensor couples the axes, or has no observation_pattern and noise_pattern to show that it does not; declare "
       "them, or use Estimate in place of AxesEstimate")

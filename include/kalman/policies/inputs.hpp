@@ -26,12 +26,22 @@ struct Masked : NoInputs {};
 
 template <class Process, class X, class U>
 consteval bool fits_control() {
-  if constexpr (named::propagate<Process>) {
-    return FixedSize<U> && cols_of<U> == 1 &&
-           MatrixLike<typename TimedCall<Process, X, VectorProbe<ScalarOf<X>, rows_of<U>>>::F>;
-  } else {
+  if constexpr (!NonlinearProcess<Process>) {
     return Sized<U, cols_of<typename MatricesOf<Process>::B>, 1>;
+  } else if constexpr (FixedSize<U> && cols_of<U> == 1) {
+    using Argument = std::conditional_t<CallOf<Process, X>::is_plain, VectorProbe<ScalarOf<X>, rows_of<U>>,
+                                        Vector<rows_of<U>, ScalarOf<X>>>;
+    return StateLike<typename TimedCall<Process, X, X, Argument>::F>;
+  } else {
+    return false;
   }
+}
+
+/// Whether the noise of u, if there is one, fits a u of this size.
+template <class Process, int Size, class Value = result::control_noise<DiscreteOf<Process>>>
+consteval bool fits_control_noise() {
+  if constexpr (Noise<Value>) return count_of<Value> == 1 || count_of<Value> == Size;
+  return !MatrixLike<Value> || Sized<Value, Size, Size>;
 }
 
 /// A `SigmaPoints` is the last argument, and is no input to the process.
@@ -40,7 +50,7 @@ using AsInput = std::conditional_t<std::same_as<T, SigmaPoints>, Absent, T>;
 
 template <class Process, class X, class First = Absent, class Second = Absent, class Third = Absent, class... Rest>
 consteval bool check_predict_arguments() {
-  constexpr bool timed = TimedProcess<Process>;
+  constexpr bool timed = TimedProcess<Process, X>;
   constexpr bool controlled = TakesControl<Process, X>;
   using U = AsInput<std::conditional_t<timed, Second, First>>;
   KALMAN_REQUIRE(!timed || Number<First>,
@@ -56,6 +66,8 @@ consteval bool check_predict_arguments() {
   KALMAN_REQUIRE((!controlled || fits_control<Process, X, U>()),
                  "wrong size: u must be a fixed-size vector of the size that the process takes")
   KALMAN_REQUIRE((!controlled || MadeOf<U, ScalarOf<X>>), "mixed scalar types: u must have the filter's scalar type")
+  KALMAN_REQUIRE((fits_control_noise<Process, rows_of<U>>()),
+                 "wrong size: control_noise holds one number or one for each component of u, or is a U x U matrix")
   return true;
 }
 

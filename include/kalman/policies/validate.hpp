@@ -2,7 +2,7 @@
 
 /// The full checks that a filter makes once, when it is given a policy.
 
-#include <kalman/linalg/covariance_checks.hpp>
+#include <kalman/policies/noise.hpp>
 #include <kalman/policies/prepared.hpp>
 #include <kalman/policies/signature_checks.hpp>
 
@@ -28,8 +28,9 @@ Status validate(const Policy& policy, Faults faults) {
     if constexpr (HasControl<Policy>) checks.require(all_finite<Scalar>(policy.control()), faults.non_finite);
     if constexpr (LinearMeasurementPolicy<Policy>)
       checks.require(all_finite<Scalar>(policy.observation()), faults.non_finite);
-    checks.require(check_covariance<rows_of<result::noise<Policy>>>(evaluated<Scalar>(policy.noise()), faults));
   }
+  if constexpr (Noise<result::noise<Policy>> || (MatrixLike<result::noise<Policy>> && !TimedProcess<Policy>))
+    checks.require(check_given_noise<Scalar>(policy.noise(), faults));
   return checks.status();
 }
 

@@ -32,6 +32,7 @@ namespace detail {
 template <class Filter>
 struct InnovationLog {
   static_assert(check_single_model<Filter>());
+  using EstimateType = typename Filter::EstimateType;
 
   Filter filter;
   std::vector<std::vector<double>> standardized{};  ///< by component, of whichever sensor
@@ -39,6 +40,7 @@ struct InnovationLog {
   int degrees = 0;
 
   friend Status validity_of(const InnovationLog& log) { return validity_of(log.filter); }
+  [[nodiscard]] const SensorOf<Filter>& sensor() const { return filter.sensor(); }
   Outcome predict(const auto&... arguments) { return filter.predict(arguments...); }
 
   auto correct(const auto& z, const auto& mask) { return correct(filter.sensor(), z, mask); }

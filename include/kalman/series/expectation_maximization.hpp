@@ -106,11 +106,13 @@ expectation_maximization(const Filter& filter, const Rows& readings,
           !requires(std::ranges::range_value_t<Rows> row) { row.sensor; },
       "kalman: expectation_maximization finds one Q and one R, for one linear sensor and a linear process without dt; "
       "use fit otherwise");
+  static_assert(!HasControlNoise<Process>,
+                "kalman: expectation_maximization finds all of Q, and cannot tell it from control_noise; use fit");
   using Outcomes = SeriesResult<NoiseFit<N, M, T>>;
   if (const Status status = validity_of(filter); status != Status::ok) return status;
   const EmOptions limits = option_or(EmOptions{}, options...);
   const auto H = dense(evaluated<T>(filter.sensor().observation()));
-  NoiseFit<N, M, T> result{evaluated<T>(filter.process().noise()), evaluated<T>(filter.sensor().noise()), 0, false, 0};
+  NoiseFit<N, M, T> result{noise_matrix<N, T, typename Belief::State>(filter.process().noise()), noise_matrix<M, T>(filter.sensor().noise()), 0, false, 0};
 
   const auto current = [&] {
     return KalmanFilter{WithNoise<Process, N, T>{filter.process(), result.Q},

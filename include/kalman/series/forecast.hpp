@@ -31,13 +31,18 @@ Column<N, T> draw(const Symmetric<N, T>& LD, auto& engine) {
   return result;
 }
 
+/// The estimate of a filter's reading. Its space has the reading's quaternions.
+template <class Filter, class Space = ReadingSpace<SensorOf<Filter>, typename Filter::EstimateType>>
+using ReadingEstimate = Estimate<own_reading_size<Filter>, typename Filter::Scalar,
+                                 detail::Space<0, Space::quaternions, typename Space::Named>>;
+
 }  // namespace detail
 
 /// What is expected at one future step. `confidence_interval` takes either part.
 template <AnyFilter Filter>
 struct Forecast {
   detail::SmoothedOf<typename Filter::EstimateType> state;
-  Estimate<detail::own_reading_size<Filter>, typename Filter::Scalar> reading;  ///< with the sensor's noise
+  detail::ReadingEstimate<Filter> reading;  ///< with the sensor's noise
 };
 
 /// The next `steps` steps without readings. After that number come `dt`, then u, as the process needs them.
@@ -45,24 +50,25 @@ template <AnyFilter Filter, class... Arguments>
 SeriesResult<std::vector<Forecast<Filter>>> forecast(Filter filter, std::int64_t steps, const Arguments&... arguments) {
   static_assert(detail::check_single_model<Filter>());
   using T = typename Filter::Scalar;
-  constexpr int M = detail::own_reading_size<Filter>;
+  using Reading = detail::ReadingEstimate<Filter>;
+  constexpr int M = Reading::size;
   if (steps < 0 || steps > max_count) return Status::invalid_index;
   std::vector<Forecast<Filter>> future;
   for (int k = 0; k < steps; ++k) {
     if (const Outcome step = filter.predict(arguments...); !step) return {step.status(), future.size()};
     const auto expected = filter.predict_measurement();
     if (!expected) return {expected.status(), future.size()};
-    const detail::Moments<detail::CovarianceForm<M, T>> reading{
+    const detail::Moments<detail::CovarianceForm<M, T>, Reading::stored> reading{
         detail::to_column<T>(expected.mean()), {detail::lower_triangle<M, T>(expected.covariance())}, Status::ok};
-    future.push_back({detail::for_smoothing(filter.estimate()), Estimate<M, T>{reading}});
+    future.push_back({detail::for_smoothing(filter.estimate()), Reading{reading}});
   }
   return {std::move(future), detail::risk_of(filter)};
 }
 
 template <AnyFilter Filter>
 struct Simulation {
-  std::vector<typename Filter::EstimateType::StateVector> states;
-  std::vector<Vector<detail::own_reading_size<Filter>, typename Filter::Scalar>> readings;
+  std::vector<typename Filter::EstimateType::State> states;
+  std::vector<detail::ReadingOf<detail::SensorOf<Filter>, typename Filter::EstimateType>> readings;
 };
 
 /// Draws a state from the filter's estimate, and takes it through `steps` steps of the model, with a reading after
@@ -75,8 +81,8 @@ SeriesResult<Simulation<Filter>> simulate(const Filter& filter, std::int64_t ste
   static_assert(check_single_model<Filter>());
   using T = typename Filter::Scalar;
   using Belief = PlainOf<typename Filter::EstimateType>;
-  static_assert(check_predict_arguments<std::remove_cvref_t<decltype(filter.process())>, typename Belief::StateVector,
-                                        Arguments...>());
+  using Process = std::remove_cvref_t<decltype(filter.process())>;
+  static_assert(check_predict_arguments<Process, ProcessArgument<Process, Belief>, Arguments...>());
   const auto inputs = inputs_from<T>(NoInputs{}, arguments...);
   Belief truth{filter.estimate()};
   Checks<T> checks;
@@ -97,11 +103,11 @@ SeriesResult<Simulation<Filter>> simulate(const Filter& filter, std::int64_t ste
   x = Belief::Space::plus(x, draw(factors_of(moments_of(filter.estimate()).form), engine));
   Simulation<Filter> simulation;
   for (int k = 0; k < steps; ++k) {
-    x = disturbed(adapt_process<typename Belief::Space>(filter.process(), inputs), x);
+    x = disturbed(adapt_process<Belief>(filter.process(), inputs), x);
     const auto z = disturbed(adapt_sensor<Belief>(filter.sensor()), x);
     if (!checks.passed()) return {checks.status(), simulation.states.size()};
-    simulation.states.push_back(to_vector(x));
-    simulation.readings.push_back(to_vector(z));
+    simulation.states.push_back(from_column<typename Belief::State>(x));
+    simulation.readings.push_back(from_column<ReadingOf<SensorOf<Filter>, Belief>>(z));
   }
   return simulation;
 }

@@ -36,6 +36,7 @@ class History {
   static constexpr int N = Belief::size;
 
  public:
+  using EstimateType = Belief;
   using Smoothed = SmoothedOf<Belief>;
 
   explicit History(const Filter& filter) : filter_(filter) {}
@@ -50,7 +51,7 @@ class History {
     for (const auto& reading : latest_.rows()) legs_.add(reading);
     latest_.clear();
 
-    const auto process = adapt_process<Space>(filter_.process(), inputs_from<T>(NoInputs{}, arguments...));
+    const auto process = adapt_process<Belief>(filter_.process(), inputs_from<T>(NoInputs{}, arguments...));
     const auto model =
         method_of(filter_).linearize(process, moments_of(before).form, moments_of(before).x, Checks<T>{});
     legs_.add(factored_moments(before), to_matrix(model.jacobian), lower_triangle<N, T>(model.noise));
@@ -58,12 +59,12 @@ class History {
   }
 
   /// As the filter's, with any sensor.
-  template <class First = Vector<own_reading_size<Filter>, T>, class... Rest>
+  template <class First = ReadingOf<SensorOf<Filter>, Belief>, class... Rest>
   auto correct(const First& first, const Rest&... rest) {
     const Belief before = filter_.estimate();
     const auto step = filter_.correct(first, rest...);
     if (step && step.components() > 0 && steps() > 0) {
-      if constexpr (MatrixLike<First>) {
+      if constexpr (ReadingLike<First>) {
         note_reading(before, filter_.sensor(), first, rest...);
       } else {
         note_reading(before, first, rest...);
@@ -77,6 +78,7 @@ class History {
 
   /// For its state, covariance and health.
   [[nodiscard]] const Filter& filter() const { return filter_; }
+  [[nodiscard]] const SensorOf<Filter>& sensor() const { return filter_.sensor(); }
 
   /// How many predicts it holds.
   [[nodiscard]] std::size_t steps() const { return legs_.size(); }
@@ -97,7 +99,7 @@ class History {
                                   const Options&... options) {
     constexpr int M = size_of_reading<Sensor, Belief>;
     const auto& prior = moments_of(before);
-    const auto reading = reading_from(to_column<T>(z), options...);
+    const auto reading = reading_from<ReadingSpace<Sensor, Belief>>(to_column<T>(z), options...);
     const auto adapted = adapt_sensor<Belief, Given<Mask<M>, Options...>>(sensor, reading.present);
     const auto model =
         method_for(method_of(filter_), reading, options...).linearize(adapted, prior.form, prior.x, Checks<T>{});

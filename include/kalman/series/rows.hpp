@@ -78,7 +78,7 @@ auto with_row(const auto& row, const auto& use) { return use(row); }
 
 template <class Row>
 const auto& reading_of(const Row& row) {
-  if constexpr (MatrixLike<Row>) {
+  if constexpr (ReadingLike<Row>) {
     return row;
   } else {
     static_assert(
@@ -121,6 +121,14 @@ Outcome predict_to(auto& target, const Row& row, const auto&... options) {
   }
 }
 
+/// The components of the reading z that are not missing.
+template <class Belief, class Sensor, class Z>
+auto mask_for(const Sensor& /*sensor*/, const Z& z) {
+  constexpr int M = size_of_reading<Sensor, Belief>;
+  static_assert(check_correct_arguments<Z, ReadingOf<Sensor, Belief>, M>());
+  return mask_of_numbers<Mask<M>, ReadingSpace<Sensor, Belief>>(z);
+}
+
 PrecisionAtRisk risk_of(const auto& filter) { return PrecisionAtRisk{filter.health().precision_at_risk()}; }
 
 struct Totals {
@@ -133,6 +141,7 @@ template <class Target>
 SeriesResult<Totals> run(Target& target, const Series auto& rows, const auto& use, const auto&... options) {
   static_assert(check_takes_any_steps<Target>());
   if (const Status status = validity_of(target); status != Status::ok) return status;
+  using Belief = typename Target::EstimateType;
   const bool predict_first = option_or(Start::predict, options...) == Start::predict;
   Totals totals;
   const auto take = [&](const auto& row) -> Status {
@@ -140,12 +149,11 @@ SeriesResult<Totals> run(Target& target, const Series auto& rows, const auto& us
       if (const Outcome step = predict_to(target, row, options...); !step) return step.status();
     }
     const auto& z = reading_of(row);
-    const auto mask = Mask<rows_of<decltype(z)>>::not_nan(z);
     const auto step = [&] {
       if constexpr (requires { row.sensor; }) {
-        return target.correct(row.sensor, z, mask);
+        return target.correct(row.sensor, z, mask_for<Belief>(row.sensor, z));
       } else {
-        return target.correct(z, mask);
+        return target.correct(z, mask_for<Belief>(target.sensor(), z));
       }
     }();
     if (step) use(step);

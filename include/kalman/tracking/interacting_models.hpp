@@ -89,14 +89,14 @@ class InteractingModels {
 
   /// Takes in the reading z, with each filter's own sensor. A `Gate` rejects it only if it would for every model. The
   /// result has the innovation and NIS of the model with the least NIS, and the likelihood of all together.
-  template <MatrixLike Reading = Vector<detail::own_reading_size<First>, Scalar>>
+  template <ReadingLike Reading = detail::ReadingOf<detail::SensorOf<First>, EstimateType>>
   Correction<detail::own_reading_size<First>, Scalar> correct(const Reading& z, const CorrectOption auto&... options) {
     return correct_all<detail::own_reading_size<First>>(std::tie(z), options...);
   }
 
   /// The same with another sensor.
-  template <class Sensor, MatrixLike Reading = Vector<detail::size_of_reading<Sensor, EstimateType>, Scalar>>
-    requires(!MatrixLike<Sensor>)
+  template <class Sensor, ReadingLike Reading = detail::ReadingOf<Sensor, EstimateType>>
+    requires(!ReadingLike<Sensor>)
   Correction<detail::size_of_reading<Sensor, EstimateType>, Scalar> correct(const Sensor& sensor, const Reading& z,
                                                                             const CorrectOption auto&... options) {
     return correct_all<detail::size_of_reading<Sensor, EstimateType>>(std::tie(sensor, z), options...);
@@ -120,9 +120,13 @@ class InteractingModels {
 
   /// The blend of the filters' estimates.
   [[nodiscard]] EstimateType estimate() const { return detail::blend(plain_estimates(), weights_.plain()); }
-  [[nodiscard]] typename EstimateType::StateVector state() const { return estimate().state(); }
+  [[nodiscard]] typename EstimateType::State state() const { return estimate().state(); }
   [[nodiscard]] Matrix<EstimateType::size, EstimateType::size, Scalar> covariance() const {
     return estimate().covariance();
+  }
+  template <class Member, std::same_as<typename EstimateType::State> Named>
+  [[nodiscard]] detail::BlockFor<Named, Member> covariance(Member Named::*member) const {
+    return detail::block_of(covariance(), member);
   }
 
   template <std::size_t Index>

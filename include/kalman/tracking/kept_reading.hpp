@@ -6,15 +6,17 @@
 namespace kalman::inline KALMAN_ABI::detail {
 
 /// A reading with all that `correct` was given.
-template <class Sensor, int M, class Scalar>
+template <class Sensor, class Point, int M>
 struct KeptReading {
+  using Scalar = ScalarOf<Point>;
+
   std::optional<Sensor> sensor;  ///< unless it is the filter's own
-  Column<M, Scalar> z;
+  Column<rows_of<Point>, Scalar> z;
   Mask<M> mask;
   std::optional<Gate> gate;
   Iterated iterated;
 
-  KALMAN_INLINE KeptReading(const auto& other, const Vector<M, Scalar>& reading, const auto&... options)
+  KALMAN_INLINE KeptReading(const auto& other, const Vector<rows_of<Point>, Scalar>& reading, const auto&... options)
       : sensor(other), z(to_column<Scalar>(reading)) {
     (keep(options), ...);
   }

@@ -22,14 +22,20 @@ consteval bool check_timeline() {
     return false;
   } else if constexpr (requires(const Filter& filter) { filter.process(); }) {
     using Process = std::remove_cvref_t<decltype(std::declval<const Filter&>().process())>;
-    KALMAN_REQUIRE(TimedProcess<Process>,
+    using X = ProcessArgument<Process, typename Filter::EstimateType>;
+    KALMAN_REQUIRE((TimedProcess<Process, X>),
                    "a timeline needs a process that takes dt, such as one with a SpectralDensity")
-    KALMAN_REQUIRE((Controls > 0 || !TakesControl<Process, typename Filter::EstimateType::StateVector>),
+    KALMAN_REQUIRE(!HasSampledNoise<Process>,
+                   "a timeline cuts the samples of u in two, so its control_noise must be a SpectralDensity: the "
+                   "variance of a sample times the time between samples")
+    KALMAN_REQUIRE((Controls > 0 || !TakesControl<Process, X>),
                    "missing u: give the control input at the start, as in make_timeline<64>(filter, start, u)")
     return true;
   } else {
-    return check_timeline<std::remove_cvref_t<decltype(std::declval<const Filter&>().template filter<0>())>,
-                          Controls>();
+    return []<std::size_t... Index>(std::index_sequence<Index...>) {
+      return (check_timeline<std::remove_cvref_t<decltype(std::declval<const Filter&>().template filter<Index>())>,
+                             Controls>() && ...);
+    }(std::make_index_sequence<Filter::models>{});
   }
 }
 
@@ -51,9 +57,9 @@ class Timeline {
  private:
   using Own = detail::SensorOf<Filter>;
   template <class Sensor>
-  using ReadingOf = Vector<detail::size_of_reading<Sensor, EstimateType>, Scalar>;
+  using ReadingOf = detail::ReadingOf<Sensor, EstimateType>;
   template <class Sensor>
-  using Kept = detail::KeptReading<Sensor, detail::size_of_reading<Sensor, EstimateType>, Scalar>;
+  using Kept = detail::KeptReading<Sensor, ReadingOf<Sensor>, detail::size_of_reading<Sensor, EstimateType>>;
   using Control = std::conditional_t<Controls == 0, detail::Absent, detail::Column<std::max(Controls, 1), Scalar>>;
 
  public:
@@ -89,14 +95,14 @@ class Timeline {
   }
 
   /// Takes in a reading of the filter's own sensor. A `Mask`, a `Gate` and `Iterated` may follow it.
-  template <MatrixLike Reading = ReadingOf<Own>>
+  template <ReadingLike Reading = ReadingOf<Own>>
   auto correct_at(Stamp time, const Reading& z, const CorrectOption auto&... options) {
     return take_reading<Own>(time, std::nullopt, z, options...);
   }
 
   /// The same for another sensor: one of the filter's own type, or of those named in `make_timeline`.
-  template <class Sensor, MatrixLike Reading = ReadingOf<Sensor>>
-    requires(!MatrixLike<Sensor>)
+  template <class Sensor, ReadingLike Reading = ReadingOf<Sensor>>
+    requires(!ReadingLike<Sensor>)
   auto correct_at(Stamp time, const Sensor& sensor, const Reading& z, const CorrectOption auto&... options) {
     static_assert(
         detail::Given<Sensor, Own, Sensors...>,
@@ -121,9 +127,13 @@ class Timeline {
   /// The filter at `time()`, which is the latest stamp so far.
   [[nodiscard]] const Filter& filter() const { return now_.filter; }
   [[nodiscard]] EstimateType estimate() const { return now_.filter.estimate(); }
-  [[nodiscard]] typename EstimateType::StateVector state() const { return now_.filter.state(); }
+  [[nodiscard]] typename EstimateType::State state() const { return now_.filter.state(); }
   [[nodiscard]] Matrix<EstimateType::size, EstimateType::size, Scalar> covariance() const {
     return now_.filter.covariance();
+  }
+  template <class Member, std::same_as<typename EstimateType::State> Named>
+  [[nodiscard]] detail::BlockFor<Named, Member> covariance(Member Named::*member) const {
+    return detail::block_of(covariance(), member);
   }
   [[nodiscard]] std::chrono::nanoseconds time() const { return now_.time; }
 
@@ -209,9 +219,10 @@ class Timeline {
   template <class Sensor, class Other, class Reading, class... Options>
   auto take_reading(Stamp time, const Other& sensor, const Reading& z, const Options&... options) {
     constexpr std::size_t index = 1 + detail::first_index_of<Sensor, Own, Sensors...>();
-    static_assert(detail::check_correct_arguments<Reading, detail::rows_of<ReadingOf<Sensor>>, Scalar, Options...>() &&
+    static_assert(detail::check_correct_arguments<Reading, ReadingOf<Sensor>, detail::size_of_reading<Sensor, EstimateType>, Options...>() &&
                   detail::check_no_sigma_points<Options...>());
-    const auto apply = [](Moment& moment, [[maybe_unused]] const Other& other, const ReadingOf<Sensor>& reading,
+    using Numbers = Vector<detail::rows_of<ReadingOf<Sensor>>, Scalar>;
+    const auto apply = [](Moment& moment, [[maybe_unused]] const Other& other, const Numbers& reading,
                           const Options&... rest) {
       if constexpr (std::same_as<Other, Sensor>) {
         return moment.filter.correct(other, reading, rest...);
@@ -225,7 +236,7 @@ class Timeline {
                                kept.get(static_cast<const Options*>(nullptr))...)
           .status();
     };
-    return take<index>(time, apply, again, sensor, detail::evaluated<Scalar>(z), options...);
+    return take<index>(time, apply, again, sensor, to_vector(detail::to_column<Scalar>(z)), options...);
   }
 
   /// Whether an event is kept. A late one may yet change the gate's decision on it, or determine the state.
@@ -293,7 +304,7 @@ class Timeline {
 /// process takes a control input, the first one follows `start`.
 template <std::size_t Capacity, class... Sensors, AnyFilter Filter, class Start, MatrixLike... U>
   requires(sizeof...(U) <= 1)
-Timeline<Capacity, Filter, typename detail::ClockOf<Start>::Type, (0 + ... + detail::rows_of<U>), Sensors...>
+Timeline<Capacity, Filter, typename detail::ClockOf<Start>::Type, (0 + ... + detail::rows_of<U>), std::remove_cv_t<Sensors>...>
 make_timeline(const Filter& filter, Start start, const U&... u) {
   return {filter, start, u...};
 }

@@ -1,0 +1,89 @@
+#pragma once
+
+/// Turns the noise that a policy or a user gives, as a matrix or in a unit, into a covariance.
+
+#include <kalman/core/arguments.hpp>
+#include <kalman/linalg/covariance_checks.hpp>
+#include <kalman/linalg/products.hpp>
+#include <kalman/policies/concepts.hpp>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+/// Whether a unit holds one number for each member of a named state.
+template <class Unit, class State>
+concept PerMember = NamedState<State> && count_of<Unit> == MembersOf<State>::places.size();
+
+template <class Unit, int N, class State = void>
+consteval bool check_count() {
+  KALMAN_REQUIRE((count_of<Unit> == 1 || count_of<Unit> == N || PerMember<Unit, State>),
+                 "wrong size: a unit of noise holds one number, one for each row of its covariance (three for a "
+                 "quaternion), or for P and Q one for each member of a named state")
+  return true;
+}
+
+/// The variance or density of each of N rows. `State` is the named state that they belong to, if there is one.
+template <int N, class T, class State = void, class Unit>
+KALMAN_INLINE Column<N, T> per_row(const Unit& noise) {
+  Column<N, T> levels;
+  if constexpr (!check_count<Unit, N, State>()) {
+    return levels;
+  } else if constexpr (PerMember<Unit, State>) {
+    const Column<count_of<Unit>, T> amounts = per_row<count_of<Unit>, T>(noise);
+    static_loop(each_below<count_of<Unit>>, [&](auto k) KALMAN_LAMBDA {
+      constexpr MemberPlace place = MembersOf<State>::places[k];
+      loop<place.rows>(0, place.rows, [&](int i) KALMAN_LAMBDA { levels[place.first_row + i] = amounts[k]; });
+    });
+    return levels;
+  } else {
+    return Column<N, T>::generate([&](int i) KALMAN_LAMBDA { return level_of<T>(noise, i); });
+  }
+}
+
+/// A noise of N rows as a matrix. A density is left as it is.
+template <int N, class T, class State = void, class Value>
+Matrix<N, N, T> noise_matrix(const Value& noise) {
+  if constexpr (Noise<Value>) {
+    return to_matrix(diagonal(per_row<N, T, State>(noise)));
+  } else {
+    return matrix_argument<N, N, T>(noise);
+  }
+}
+
+/// The full check of a noise. That of a unit needs no size.
+template <class T, class Value>
+KALMAN_INLINE Status check_given_noise(const Value& noise, Faults faults) {
+  if constexpr (Noise<Value>) {
+    return check_variances(per_row<count_of<Value>, T>(noise), faults);
+  } else {
+    return check_covariance<rows_of<Value>>(evaluated<T>(noise), faults);
+  }
+}
+
+template <class Policy>
+KALMAN_INLINE Status check_control_noise([[maybe_unused]] const Policy& policy) {
+  if constexpr (HasControlNoise<Policy>)
+    return check_given_noise<NoiseScalar<result::control_noise<Policy>>>(policy.control_noise(), faults_of_Q);
+  return Status::ok;
+}
+
+/// The checks of a policy that its matrices cannot show: its own `validate`, and that of the noise of u.
+template <class Policy>
+KALMAN_INLINE Status own_check(const Policy& policy) {
+  if constexpr (HasValidate<Policy>) {
+    if (const Status status = policy.validate(); status != Status::ok) return status;
+  }
+  return check_control_noise(policy);
+}
+
+/// W C Wᵀ. Where C is singular, rounding may take a variance that should be 0 to below it.
+template <int L, class T>
+KALMAN_INLINE auto mapped_noise(const auto& W, const Symmetric<L, T>& C, Faults faults, Checks<T>& checks) {
+  auto mapped = congruence(W, C);
+  if (rarely(minimum(mapped.diagonal()) < 0)) {
+    check_definiteness(C, faults, checks);
+    for (int i = 0; i < W.rows; ++i) mapped(i, i) = magnitude(mapped(i, i));
+  }
+  return mapped;
+}
+
+}  // namespace kalman::inline KALMAN_ABI::detail

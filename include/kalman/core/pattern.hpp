@@ -13,9 +13,9 @@ namespace detail {
 /// A set of indices below 64.
 using Bits = std::uint64_t;
 
-constexpr Bits bit(int i) { return Bits{1} << i; }
-constexpr Bits first_bits(int count) { return count >= 64 ? ~Bits{0} : bit(count) - 1; }
-constexpr bool has(Bits set, int i) { return ((set >> i) & 1U) != 0; }
+KALMAN_INLINE constexpr Bits bit(int i) { return Bits{1} << i; }
+KALMAN_INLINE constexpr Bits first_bits(int count) { return count >= 64 ? ~Bits{0} : bit(count) - 1; }
+KALMAN_INLINE constexpr bool has(Bits set, int i) { return ((set >> i) & 1U) != 0; }
 
 // Never defined: a call while compiling is an error that shows the name.
 void kalman_a_pattern_needs_one_string_per_row_with_one_0_or_1_or_x_per_column();

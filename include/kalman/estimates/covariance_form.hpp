@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kalman/estimates/joseph.hpp>
+#include <kalman/linalg/changed_columns.hpp>
 #include <kalman/linalg/checks.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
@@ -23,10 +24,10 @@ struct Margin {
   Matrix matrix{};
 };
 
-/// The next P, not yet stored: a `Symmetric`, or `Columns` whose upper triangle may be `Complete`.
+/// The next P, not yet stored: a `Symmetric`, `ChangedColumns`, or `Columns` whose upper triangle may be `Complete`.
 template <int N, class T, class Values, bool Complete = false>
 struct NextCovariance {
-  using Variances = decltype(variances_of(std::declval<Values>()));
+  using Variances = std::remove_cvref_t<decltype(variances_of(std::declval<Values>()))>;
 
   Values P;
   Variances floor;  ///< variances up to this are what rounding left of an exact 0
@@ -84,6 +85,8 @@ struct CovarianceForm {
         copy_lower(P.whole, next.P);
       }
       P.complete = Complete;
+    } else if constexpr (std::same_as<Values, ChangedColumns<N, T>>) {
+      next.P.store_in(P);
     } else {
       store_lower<N>(P, next.P);
     }
@@ -97,18 +100,27 @@ struct CovarianceForm {
   [[nodiscard]] KALMAN_INLINE auto predicted(const auto& A, const auto& Q, Checks<T>& checks) const {
     using Values = decltype(project_covariance<T>(A, P, Q));
     using Next = NextCovariance<N, T, Values, true>;
-    using Variances = typename Next::Variances;
-    Next next{project_covariance<T>(A, P, Q), Variances::zero(), unset()};
+    Next next{project_covariance<T>(A, P, Q), Next::Variances::zero(), unset()};
     if constexpr (is_wide && std::same_as<Values, Columns<N, N, T>>) mirror<false>(next.P);
-
-    if (rarely(!all(has_positive_diagonal<T>(Q)) || !next.is_ordinary())) {
-      // With no noise to cover it, a variance that has cancelled to nothing would live on as its rounding error.
-      auto sizes = term_sizes(A, prior_variances());
-      next.floor = Variances::generate(
-          [&](int i) KALMAN_LAMBDA { return select(T{Q(i, i)} > T{0}, T{0}, sizes[i] * rounding<N, T>); });
-      next.examine(sizes, Status::non_finite_process, checks);
-    }
+    if (rarely(!all(has_positive_diagonal<T>(Q)) || !next.is_ordinary())) examine_predicted(next, A, Q, checks);
     return next;
+  }
+
+  /// The same for a large A with few nonzeros.
+  [[nodiscard]] KALMAN_INLINE auto predicted_sparsely(const auto& A, const auto& Q, Checks<T>& checks) const {
+    const bool is_noisy = has_positive_diagonal<T>(Q);
+    NextCovariance<N, T, ChangedColumns<N, T>> next{{A, P, Q}, Column<N, T>::zero(), unset()};
+    if (!is_noisy || !next.is_ordinary()) examine_predicted(next, A, Q, checks);
+    return next;
+  }
+
+  /// With no noise to cover it, a variance that has cancelled to nothing would live on as its rounding error.
+  template <class Next>
+  KALMAN_INLINE void examine_predicted(Next& next, const auto& A, const auto& Q, Checks<T>& checks) const {
+    auto sizes = term_sizes(A, prior_variances());
+    next.floor = Next::Variances::generate(
+        [&](int i) KALMAN_LAMBDA { return select(T{Q(i, i)} > T{0}, T{0}, sizes[i] * rounding<N, T>); });
+    next.examine(sizes, Status::non_finite_process, checks);
   }
 
   /// R less a share of the terms of H P Hᵀ. Where this is definite, the short form may be tried: it rules out
@@ -236,5 +248,10 @@ struct CovarianceForm {
     Truth<T> at_risk_{};
   };
 };
+
+/// A form that has a predict of its own for a large A with few nonzeros.
+template <class Form, class T = typename Form::Scalar>
+concept PredictsSparsely =
+    std::floating_point<T> && Form::size >= least_searched && std::same_as<Form, CovarianceForm<Form::size, T>>;
 
 }  // namespace kalman::inline KALMAN_ABI::detail

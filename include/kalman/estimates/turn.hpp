@@ -3,15 +3,18 @@
 /// The errors of an attitude are in the body's frame, so P has to turn whenever a correction turns the body. Otherwise
 /// an axis of which nothing is known would swing into view of the sensors, and gravity would seem to tell the heading.
 
-#include <kalman/linalg/checks.hpp>
-#include <kalman/linalg/products.hpp>
+#include <kalman/estimates/covariance_form.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
 
 /// The candidate for R(δ)ᵀ P R(δ). In any form, that is a predict without noise.
 template <class Space, class Form, int N, class T>
 KALMAN_INLINE auto turned(const Form& form, const Column<N, T>& delta, Checks<T>& checks) {
-  return form.predicted(Space::turn(delta), NoNoise<N, T>{}, checks);
+  if constexpr (PredictsSparsely<Form>) {
+    return form.predicted_sparsely(Space::turn(delta), NoNoise<N, T>{}, checks);
+  } else {
+    return form.predicted(Space::turn(delta), NoNoise<N, T>{}, checks);
+  }
 }
 
 /// Moves an estimate by δ, and turns its P to match.

@@ -24,7 +24,7 @@ struct SettledLinearization : ShiftedLinearization<Linearized> {
 /// The model with H W for its H. Attitudes make that the derivative by an error in another frame.
 template <class Model>
 Model reframed(Model model, [[maybe_unused]] const auto& W) {
-  model.jacobian.values = model.jacobian.values.lazyProduct(W.values).eval();
+  model.jacobian = {{model.jacobian.values.lazyProduct(W.values)}};
   return model;
 }
 

@@ -43,6 +43,27 @@ KALMAN_COLD bool is_too_thin(const Form& form, const Column<N, T>& noise) {
   }
 }
 
+/// Whether each state's correlations with all others add up to clearly less than 1. Then no direction of P is thin
+/// (Gershgorin, whose theorem allows any scales). That holds for a while after most starts, and takes N² operations where the full test takes N³.
+template <class Form, int N = Form::size, class T = typename Form::Scalar>
+KALMAN_NOINLINE bool is_clearly_wide([[maybe_unused]] const Form& form) {
+  if constexpr (PredictsSparsely<Form>) {
+    using Wide = Column<N, T, column_width<N, T>>;
+    Columns<N, N, T> spare;
+    const auto& P = both_triangles(form.P, spare);
+    Wide sums = Wide::zero();
+    Wide spreads = Wide::zero();
+    for (int j = 0; j < N; ++j) {
+      const T scale = rough_reciprocal_root(P[j].at(j));
+      spreads.at(j) = P[j].at(j) * scale;
+      loop<Wide::count>(0, Wide::count, [&](int p) KALMAN_LAMBDA { sums.packs[p] += magnitude(P[j].packs[p]) * scale; });
+    }
+    // Each sum holds the state's own correlation of 1.
+    return is_at_most(sums - spreads * (2 - T{1} / 16), 0);
+  }
+  return false;
+}
+
 /// Warns if a variance has shrunk to near the rounding that it had when a thin direction was lost.
 template <class Estimate>
 KALMAN_COLD void watch_variances(Estimate& estimate) {
@@ -82,13 +103,19 @@ KALMAN_COLD void watch_predict(Estimate& estimate, Model process) {
   using Form = decltype(estimate.form);
   using T = typename Form::Scalar;
   auto& watch = estimate.watch;
-  Checks<T> passed_before;
-  const auto noise = diagonal_of<Form::size, T>(to_matrix(process.noise_at(estimate.x, passed_before)));
+  const auto has_lost_direction = [&] {
+    Checks<T> passed_before;
+    const auto noise = diagonal_of<Form::size, T>(process.noise_at(estimate.x, passed_before));
+    if constexpr (!OnAxes<Form>) {
+      if (has_drowned(watch, noise)) return is_too_thin(estimate.form, Column<Form::size, T>{});
+    }
+    return is_too_thin(estimate.form, noise);
+  };
   --watch.predicts_left;
   if constexpr (OnAxes<Form>) {
-    estimate.precision_at_risk |= is_too_thin(estimate.form, noise);
+    estimate.precision_at_risk |= has_lost_direction();
   } else {
-    if (is_too_thin(estimate.form, has_drowned(watch, noise) ? Column<Form::size, T>{} : noise)) note_loss(estimate);
+    if (!is_clearly_wide(estimate.form) && has_lost_direction()) note_loss(estimate);
     watch.is_at_start = false;
     if (watch.has_lost) watch_variances(estimate);
     if (watch.predicts_left == 0) watch.has_lost = false;

@@ -11,12 +11,25 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
+/// Projects the estimate by a linearized model, and stores the result. The zeros of a large A are skipped.
+template <class Linearized>
+KALMAN_INLINE auto move_ahead(auto& estimate, const Linearized& model) {
+  using Jacobian = std::remove_cvref_t<decltype(model.jacobian)>;
+  if constexpr (!MayBeSparse<decltype(estimate.form), Jacobian>) {
+    return commit(estimate, project<Product::patterned>(estimate.form, model));
+  } else {
+    if constexpr (requires { model.jacobian.nonzeros; }) {
+      if (!has_few_nonzeros(model.jacobian)) return commit(estimate, project<Product::patterned>(estimate.form, model));
+    }
+    return commit(estimate, project<Product::sparse>(estimate.form, model));
+  }
+}
+
 /// Moves the estimate one step ahead.
 template <class T>
 KALMAN_INLINE Checks<T> predict_step(auto& estimate, const auto& process, const auto& method, const Checks<T>& checks) {
   auto model = method.linearize(process, estimate.form, estimate.x, checks);  // x⁻ (1.9), A and Q
-  auto next = project(estimate.form, model);                                  // P⁻ (1.10)
-  Checks<T> result = commit(estimate, next);
+  Checks<T> result = move_ahead(estimate, model);                             // P⁻ (1.10)
   if (usually(all(result.passed()))) note_predict(estimate, model);
   return result;
 }

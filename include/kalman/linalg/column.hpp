@@ -144,12 +144,17 @@ KALMAN_INLINE T dot(const Column<N, T, Width>& a, const Column<N, T, Width>& b) 
   return sum(product(a, b));
 }
 
+/// A long column is taken in halves, so that the comparisons need not wait for each other.
 template <int N, class T>
 KALMAN_INLINE T minimum(const Column<N, T>& a) {
-  T least = a[0];
-  KALMAN_UNROLL
-  for (int i = 1; i < N; ++i) least = smaller(least, a[i]);
-  return least;
+  if constexpr (N > 8) {
+    return minimum(Column<(N + 1) / 2, T>::generate([&](int i) KALMAN_LAMBDA { return smaller(a[i], a[i + N / 2]); }));
+  } else {
+    T least = a[0];
+    KALMAN_UNROLL
+    for (int i = 1; i < N; ++i) least = smaller(least, a[i]);
+    return least;
+  }
 }
 
 /// A column's registers, as the entries of a shorter one.

@@ -42,24 +42,30 @@ KALMAN_INLINE typename Wide::Pack unit(int i) {
   return Wide::Pack::generate([&](int lane) KALMAN_LAMBDA { return lane == i % Wide::width; });
 }
 
-/// The columns of a model's matrix. They are loaded whole, unless the compiler is likely to know most entries.
+/// A column of a model's matrix. It is loaded whole, unless the compiler is likely to know most entries.
+template <class T, class Values>
+KALMAN_INLINE Column<Values::rows, T, column_width<Values::rows, T>> column_of(const Values& A, int j) {
+  using Wide = Column<Values::rows, T, column_width<Values::rows, T>>;
+  if constexpr (requires { A.values.padded; }) {
+    return A.values.padded[j];
+  } else if constexpr (Wide::width > 1 && (Values::is_full || !is_small_and_sparse<T>(Values::pattern)) &&
+                       requires { requires !std::remove_cvref_t<decltype(A.values)>::IsRowMajor; }) {
+    return Wide::load(A.values.data() + j * Values::rows, j * Values::rows, (Values::cols - 1 - j) * Values::rows);
+  } else if constexpr (prefers_unit_vectors<Wide> && is_small_and_sparse<T>(Values::pattern)) {
+    auto column = Wide::zero();
+    loop<Values::rows>(0, Values::rows, [&](int i) KALMAN_LAMBDA {
+      if (!A.is_zero(i, j)) column.packs[i / Wide::width] += unit<Wide>(i) * (A.is_one(i, j) ? T{1} : A(i, j));
+    });
+    return column;
+  } else {
+    return Wide::generate([&](int i) KALMAN_LAMBDA { return A.is_zero(i, j) ? T{0} : T{A(i, j)}; });
+  }
+}
+
+/// All of its columns.
 template <class T, class Values>
 KALMAN_INLINE Columns<Values::rows, Values::cols, T> columns_of(const Values& A) {
-  using Wide = Column<Values::rows, T, column_width<Values::rows, T>>;
-  return Columns<Values::rows, Values::cols, T>::generate([&](int j) KALMAN_LAMBDA {
-    if constexpr (column_width<Values::rows, T> > 1 && (Values::is_full || !is_small_and_sparse<T>(Values::pattern)) &&
-                  requires { requires !std::remove_cvref_t<decltype(A.values)>::IsRowMajor; }) {
-      return Wide::load(A.values.data() + j * Values::rows, j * Values::rows, (Values::cols - 1 - j) * Values::rows);
-    } else if constexpr (prefers_unit_vectors<Wide> && is_small_and_sparse<T>(Values::pattern)) {
-      auto column = Wide::zero();
-      loop<Values::rows>(0, Values::rows, [&](int i) KALMAN_LAMBDA {
-        if (!A.is_zero(i, j)) column.packs[i / Wide::width] += unit<Wide>(i) * (A.is_one(i, j) ? T{1} : A(i, j));
-      });
-      return column;
-    } else {
-      return Wide::generate([&](int i) KALMAN_LAMBDA { return A.is_zero(i, j) ? T{0} : T{A(i, j)}; });
-    }
-  });
+  return Columns<Values::rows, Values::cols, T>::generate([&](int j) KALMAN_LAMBDA { return column_of<T>(A, j); });
 }
 
 /// The same where the matrix has them at hand.
@@ -149,7 +155,7 @@ template <class T, class Values>
 KALMAN_INLINE Truth<T> has_positive_diagonal(const Values& C) {
   if constexpr (requires { C.values.has_positive_diagonal; }) {
     return C.values.has_positive_diagonal;
-  } else if constexpr (is_checked_in_columns<T, Values>) {
+  } else if constexpr (is_checked_in_columns<T, Values> && Values::rows < 12) {
     return is_above(variances_of(columns_of<T>(C)), 0);
   } else {
     return is_above(diagonal_of<Values::rows, T>(C), 0);

@@ -3,7 +3,7 @@
 /// The tests that a matrix must pass to be a covariance.
 
 #include <kalman/linalg/checks.hpp>
-#include <kalman/linalg/columns.hpp>
+#include <kalman/linalg/nonzeros.hpp>
 #include <kalman/linalg/ldl.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
@@ -37,6 +37,7 @@ KALMAN_COLD KALMAN_PURE Status examine_entries(const T* C, int n, Faults faults)
   for (int j = 0; j < n; ++j) {
     negative |= C[j + n * j] < 0;
     for (int i = 0; i < j; ++i) {
+      if (!differ(C[i + n * j], C[j + n * i])) continue;
       // Both sides are squared, in a way that does not leave the range of T.
       const T gap = magnitude(C[i + n * j] - C[j + n * i]) / asymmetry_limit<T>;
       if (gap / (magnitude(C[i + n * i]) + underflow<T>)*gap > magnitude(C[j + n * j]) + underflow<T>)
@@ -63,10 +64,24 @@ KALMAN_INLINE bool is_finite_below(const Values& C) {
   return is_finite(sums);
 }
 
+/// The quick test below, on the nonzeros alone.
+template <class T, class Values>
+KALMAN_INLINE bool has_plain_nonzeros(const Values& C) {
+  const auto variances = diagonal_of<Values::rows, T>(C);
+  bool plain = is_finite(variances) && minimum(variances) >= 0;
+  for_bits(coupled_states(C), [&](int j) KALMAN_LAMBDA {
+    for_bits(nonzeros_in_row(C, j), [&](int i) KALMAN_LAMBDA { plain &= is_finite(C(j, i)) && !differ(C(i, j), C(j, i)); });
+  });
+  return plain;
+}
+
 /// A quick test that most valid matrices pass, and none that `examine_entries` refuses.
 template <class T, class Values>
 KALMAN_INLINE bool has_plain_entries(const Values& C) {
   constexpr int N = Values::rows;
+  if constexpr (KnowsNonzeros<Values>) {
+    if (has_few_nonzeros(C)) return has_plain_nonzeros<T>(C);
+  }
   // A predict makes the first of these two tests anyway.
   if (rarely(!has_positive_diagonal<T>(C)) && minimum(diagonal_of<N, T>(C)) < 0) return false;
   if constexpr (is_checked_in_columns<T, Values> && N > 6 && !assumes_finite) {

@@ -21,11 +21,14 @@ KALMAN_COLD bool is_semidefinite(const Symmetric<N, T>& S) {
   for (int j = 0; j < N; ++j) raised(j, j) += S(j, j) * 2 * rounding<N, T> + 2 * underflow<T>;
   for (int j = 0; j < N; ++j) {
     if (!(raised(j, j) > rounding<N, T> * magnitude(S(j, j)) + underflow<T>)) return false;
+    bool is_coupled = false;
     for (int i = j + 1; i < N; ++i) {
+      if (raised(i, j) == 0) continue;
       // This much would make a later pivot negative, and could overflow on the way.
       if (magnitude(raised(i, j)) > root(raised(j, j)) * root(magnitude(raised(i, i)))) return false;
+      is_coupled = true;
     }
-    eliminate<0>(raised, j, 1 / raised(j, j));
+    if (is_coupled) eliminate<0>(raised, j, 1 / raised(j, j));
   }
   return true;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kalman/core/compiler.hpp>
+#include <kalman/core/pattern.hpp>
 #include <utility>
 
 namespace kalman::inline KALMAN_ABI::detail {
@@ -42,6 +42,11 @@ KALMAN_INLINE void for_entries(const Body& body, int first = 0) {
 template <int N, class Body>
 KALMAN_INLINE void for_lower(const Body& body) {
   for_entries<N, N, true>(body);
+}
+
+/// Runs `body(i)` for each i in the set, in rising order.
+KALMAN_INLINE void for_bits(Bits set, const auto& body) {
+  for (; set != 0; set &= set - 1) body(std::countr_zero(set));
 }
 
 /// The copy operations of a class with one array, of `T`. GCC keeps a large array of registers in memory if it is ever

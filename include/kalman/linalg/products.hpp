@@ -29,6 +29,14 @@ KALMAN_INLINE Column<Rows, T> operator*(const Patterned<Rows, Cols, Known, Value
   return result;
 }
 
+template <class Values, class Found, int Cols, class T, int Width>
+KALMAN_INLINE Column<Values::rows, T> operator*(const Searched<Values, T, Found>& A, const Column<Cols, T, Width>& x) {
+  Column<Values::rows, T> result;
+  if (!has_few_nonzeros(A)) return static_cast<const Values&>(A) * x;
+  combine_by_rows<T>(result, A, x);
+  return result;
+}
+
 /// Σₖ hₖ² Pₖₖ. Rounding changes hᵀ P h by about ε times this. Each term is hₖ (hₖ Pₖₖ), because the square alone may
 /// underflow.
 template <class Row, int N, class T, int Width>
@@ -41,6 +49,13 @@ template <class Values, class T>
 KALMAN_INLINE Column<Values::rows, T> term_sizes(const Values& A, const Column<Values::cols, T>& variances) {
   constexpr int cols = Values::cols;
   Column<Values::rows, T> sizes;
+  if constexpr (KnowsNonzeros<Values> || (is_sparse<T>(Values::pattern) && cols > max_unrolled)) {
+    if (has_few_nonzeros(A)) {
+      for (int i = 0; i < Values::rows; ++i)
+        sizes[i] = row_sum(A, i, [&](int k) KALMAN_LAMBDA { return variances[k] * nonzero_entry(A, i, k); });
+      return sizes;
+    }
+  }
   if constexpr (is_small_and_sparse<T>(Values::pattern)) {
     static_loop(each_below<Values::rows>, [&](auto i) KALMAN_LAMBDA {
       sizes[i] = term_size(sparse_row<Values::pattern, i>(row_of<T>(A, i)), variances);
@@ -84,7 +99,11 @@ KALMAN_INLINE auto times_transposed(const auto& P, const Values& H) {
     if constexpr (is_sparse<T>(Values::pattern)) {
       return sparse_times_transposed<N, T, column_width<N, T>>(both_triangles(P, spare), H);
     } else {
-      return multiply_add<Values::rows, Sum{.transposed = true}>(Zeros{}, both_triangles(P, spare), H);
+      const auto& whole = both_triangles(P, spare);
+      if constexpr (KnowsNonzeros<Values>) {
+        if (has_few_nonzeros(H)) return sparse_times_transposed<N, T, column_width<N, T>>(whole, H);
+      }
+      return multiply_add<Values::rows, Sum{.transposed = true}>(Zeros{}, whole, H);
     }
   }
 }
@@ -96,6 +115,15 @@ KALMAN_INLINE Symmetric<M, T> symmetric_product(const Values& H, Columns<N, M, T
     return sparse_product<T>(H, C) + R;
   } else {
     keep_in_memory(C);
+    if constexpr (KnowsNonzeros<Values>) {
+      if (has_few_nonzeros(H)) {
+        Symmetric<M, T> S;
+        for_entries<M, M, true, 0>([&](int i, int j) KALMAN_LAMBDA {
+          S(i, j) = row_sum(H, i, [&](int k) KALMAN_LAMBDA { return std::as_const(C)[j].at(k); }) + R(i, j);
+        });
+        return S;
+      }
+    }
     auto S = multiply_add<M, Sum{.symmetric = true}>(
         columns_of<T>(R), columns_of<T>(H), [&](int k, int j) KALMAN_LAMBDA { return std::as_const(C)[j].at(k); });
     if constexpr (column_width<M, T> > 2) keep_in_memory(S);

@@ -123,6 +123,16 @@ KALMAN_INLINE T root(T value) {
   return std::sqrt(value);
 }
 
+/// 1 / √value to within a tenth, and finite at 0. Halving and negating the bits does the same to the exponent.
+template <std::floating_point T>
+KALMAN_INLINE T rough_reciprocal_root(T value) {
+  if constexpr (sizeof(T) > sizeof(double)) {
+    return 1 / root(value + std::numeric_limits<T>::min());
+  } else {
+    return std::bit_cast<T>(std::bit_cast<SameSizeInteger<T>>(T{1}) / 2 * 3 - magnitude_bits(value) / 2);
+  }
+}
+
 template <class T>
 KALMAN_INLINE T smaller(const T& a, const T& b) {
   return select(a < b, a, b);

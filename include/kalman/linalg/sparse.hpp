@@ -2,7 +2,7 @@
 
 /// Products that skip a pattern's zeros and ones.
 
-#include <kalman/linalg/columns.hpp>
+#include <kalman/linalg/nonzeros.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
 
@@ -75,13 +75,8 @@ KALMAN_INLINE void combine_by_rows(auto& result, const Values& A, const auto& te
       result[i] = sparse_sum<Values::pattern.nonzeros_[i], Values::pattern.ones_[i]>(terms, RowOf<Values>{A, i});
     });
   } else {
-    for (int i = 0; i < Values::rows; ++i) {
-      std::remove_cvref_t<decltype(terms[0])> total{};
-      for (Bits rest = Values::pattern.nonzeros_[i]; rest != 0; rest &= rest - 1) {
-        total += terms[std::countr_zero(rest)] * A(i, std::countr_zero(rest));
-      }
-      result[i] = total;
-    }
+    for (int i = 0; i < Values::rows; ++i)
+      result[i] = row_sum(A, i, [&](int k) KALMAN_LAMBDA -> decltype(auto) { return terms[k]; });
   }
 }
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <compare>
 #include <iosfwd>
-#include <kalman/linalg/symmetric.hpp>
+#include <kalman/math/slopes.hpp>
 #include <numbers>
 
 // A namespace of its own, so that a call in a model finds these functions and no other internals.
@@ -15,21 +15,18 @@ namespace kalman::inline KALMAN_ABI::detail::autodiff {
 /// kink or a step, which takes those of one side.
 template <class T, int N>
 struct Dual {
-  static constexpr int width = N <= 8 ? 1 : column_width<N, T>;
-  using Slope = Column<N, T, width>;
+  using Slope = Slopes<N, T>;
 
   T value;
   Slope slope;
 
   Dual() = default;
   template <Number Constant>
-  KALMAN_INLINE Dual(Constant constant) : value(static_cast<T>(constant)), slope(Slope::zero()) {}
-  KALMAN_INLINE Dual(T number, const Slope& derivatives) : value(number), slope(derivatives) {}
+  Dual(Constant constant) : value(static_cast<T>(constant)), slope(Slope::zero()) {}
+  Dual(T number, const Slope& derivatives) : value(number), slope(derivatives) {}
 
   /// The input number `index`.
-  KALMAN_INLINE static Dual input(T value, int index) {
-    return {value, Slope::generate([&](int i) KALMAN_LAMBDA { return T(i == index); })};
-  }
+  static Dual input(T value, int index) { return {value, Slope::unit(index)}; }
 
   /// The value alone, as for an index into a table.
   template <Number Plain>
@@ -37,7 +34,7 @@ struct Dual {
     return static_cast<Plain>(value);
   }
 
-  KALMAN_INLINE friend T value_of(const Dual& a) { return a.value; }
+  friend T value_of(const Dual& a) { return a.value; }
 
   /// Prints the value.
   template <class Char, class Traits>
@@ -45,38 +42,38 @@ struct Dual {
     return out << a.value;
   }
 
-  KALMAN_INLINE friend Dual operator+(const Dual& a) { return a; }
-  KALMAN_INLINE friend Dual operator-(const Dual& a) { return a.chain(-a.value, -1); }
-  KALMAN_INLINE friend Dual operator+(const Dual& a, const Dual& b) { return {a.value + b.value, a.slope + b.slope}; }
-  KALMAN_INLINE friend Dual operator-(const Dual& a, const Dual& b) { return {a.value - b.value, a.slope - b.slope}; }
-  KALMAN_INLINE friend Dual operator*(const Dual& a, const Dual& b) {
+  friend Dual operator+(const Dual& a) { return a; }
+  friend Dual operator-(const Dual& a) { return a.chain(-a.value, -1); }
+  friend Dual operator+(const Dual& a, const Dual& b) { return chain(a.value + b.value, a, 1, b, 1); }
+  friend Dual operator-(const Dual& a, const Dual& b) { return chain(a.value - b.value, a, 1, b, -1); }
+  friend Dual operator*(const Dual& a, const Dual& b) {
     return chain(a.value * b.value, a, b.value, b, a.value);
   }
-  KALMAN_INLINE friend Dual operator/(const Dual& a, const Dual& b) {
+  friend Dual operator/(const Dual& a, const Dual& b) {
     const T ratio = a.value / b.value;
     return chain(ratio, a, 1 / b.value, b, -ratio * (1 / b.value));
   }
 
   // A plain number has no derivatives to work on.
-  KALMAN_INLINE friend Dual operator+(const Dual& a, Number auto b) { return {a.value + T(b), a.slope}; }
-  KALMAN_INLINE friend Dual operator-(const Dual& a, Number auto b) { return {a.value - T(b), a.slope}; }
-  KALMAN_INLINE friend Dual operator*(const Dual& a, Number auto b) { return a.chain(a.value * T(b), T(b)); }
-  KALMAN_INLINE friend Dual operator/(const Dual& a, Number auto b) { return a.chain(a.value / T(b), 1 / T(b)); }
-  KALMAN_INLINE friend Dual operator+(Number auto a, const Dual& b) { return b + a; }
-  KALMAN_INLINE friend Dual operator-(Number auto a, const Dual& b) { return -b + a; }
-  KALMAN_INLINE friend Dual operator*(Number auto a, const Dual& b) { return b * a; }
+  friend Dual operator+(const Dual& a, Number auto b) { return {a.value + T(b), a.slope}; }
+  friend Dual operator-(const Dual& a, Number auto b) { return {a.value - T(b), a.slope}; }
+  friend Dual operator*(const Dual& a, Number auto b) { return a.chain(a.value * T(b), T(b)); }
+  friend Dual operator/(const Dual& a, Number auto b) { return a.chain(a.value / T(b), 1 / T(b)); }
+  friend Dual operator+(Number auto a, const Dual& b) { return b + a; }
+  friend Dual operator-(Number auto a, const Dual& b) { return -b + a; }
+  friend Dual operator*(Number auto a, const Dual& b) { return b * a; }
 
-  KALMAN_INLINE Dual& operator+=(const auto& other) { return *this = *this + other; }
-  KALMAN_INLINE Dual& operator-=(const auto& other) { return *this = *this - other; }
-  KALMAN_INLINE Dual& operator*=(const auto& other) { return *this = *this * other; }
-  KALMAN_INLINE Dual& operator/=(const auto& other) { return *this = *this / other; }
+  Dual& operator+=(const auto& other) { return *this = *this + other; }
+  Dual& operator-=(const auto& other) { return *this = *this - other; }
+  Dual& operator*=(const auto& other) { return *this = *this * other; }
+  Dual& operator/=(const auto& other) { return *this = *this / other; }
 
-  KALMAN_INLINE friend bool operator==(const Dual& a, const Dual& b) { return a.value == b.value; }
-  KALMAN_INLINE friend std::partial_ordering operator<=>(const Dual& a, const Dual& b) { return a.value <=> b.value; }
+  friend bool operator==(const Dual& a, const Dual& b) { return a.value == b.value; }
+  friend std::partial_ordering operator<=>(const Dual& a, const Dual& b) { return a.value <=> b.value; }
 
   // f(a), with its derivative in terms of x = a and y = f(a).
 #define KALMAN_UNARY(f, derivative)            \
-  KALMAN_INLINE friend Dual f(const Dual& a) { \
+  friend Dual f(const Dual& a) { \
     [[maybe_unused]] const T x = a.value;      \
     const T y = std::f(a.value);               \
     return a.chain(y, derivative);             \
@@ -112,17 +109,17 @@ struct Dual {
   KALMAN_UNARY(trunc, 0)
 #undef KALMAN_UNARY
 
-  KALMAN_INLINE friend Dual atan2(const Dual& y, const Dual& x) {
+  friend Dual atan2(const Dual& y, const Dual& x) {
     const T scale = 1 / (x.value * x.value + y.value * y.value);
     return chain(std::atan2(y.value, x.value), y, x.value * scale, x, -y.value * scale);
   }
-  KALMAN_INLINE friend Dual hypot(const Dual& a, const Dual& b) {
+  friend Dual hypot(const Dual& a, const Dual& b) {
     const T length = std::hypot(a.value, b.value);
     return chain(length, a, a.value / length, b, b.value / length);
   }
-  KALMAN_INLINE friend Dual hypot(const Dual& a, const Dual& b, const Dual& c) {
+  friend Dual hypot(const Dual& a, const Dual& b, const Dual& c) {
     const T length = std::hypot(a.value, b.value, c.value);
-    return {length, (a.slope * a.value + b.slope * b.value + c.slope * c.value) / length};
+    return chain(length, chain(length, a, a.value / length, b, b.value / length), 1, c, c.value / length);
   }
   friend Dual pow(const Dual& a, const Dual& b) {
     // A term is left out where its factor is a constant, since it need not exist there, as for (−2)³ or 0²·⁵.
@@ -131,31 +128,31 @@ struct Dual {
     const T by_b = b.is_constant() || power == 0 ? 0 : power * std::log(a.value);
     return chain(power, a, by_a, b, by_b);
   }
-  KALMAN_INLINE friend Dual fmod(const Dual& a, const Dual& b) { return a.reduced(std::fmod(a.value, b.value), b); }
-  KALMAN_INLINE friend Dual remainder(const Dual& a, const Dual& b) {
+  friend Dual fmod(const Dual& a, const Dual& b) { return a.reduced(std::fmod(a.value, b.value), b); }
+  friend Dual remainder(const Dual& a, const Dual& b) {
     return a.reduced(std::remainder(a.value, b.value), b);
   }
-  KALMAN_INLINE friend Dual copysign(const Dual& a, const Dual& b) {
+  friend Dual copysign(const Dual& a, const Dual& b) {
     return std::signbit(a.value) == std::signbit(b.value) ? a : -a;
   }
-  KALMAN_INLINE friend Dual fma(const Dual& a, const Dual& b, const Dual& c) { return a * b + c; }
-  KALMAN_INLINE friend Dual fmin(const Dual& a, const Dual& b) { return b < a || isnan(a) ? b : a; }
-  KALMAN_INLINE friend Dual fmax(const Dual& a, const Dual& b) { return b > a || isnan(a) ? b : a; }
-  KALMAN_INLINE friend bool isfinite(const Dual& a) { return std::isfinite(a.value); }
-  KALMAN_INLINE friend bool isinf(const Dual& a) { return std::isinf(a.value); }
-  KALMAN_INLINE friend bool isnan(const Dual& a) { return std::isnan(a.value); }
-  KALMAN_INLINE friend bool signbit(const Dual& a) { return std::signbit(a.value); }
+  friend Dual fma(const Dual& a, const Dual& b, const Dual& c) { return a * b + c; }
+  friend Dual fmin(const Dual& a, const Dual& b) { return b < a || isnan(a) ? b : a; }
+  friend Dual fmax(const Dual& a, const Dual& b) { return b > a || isnan(a) ? b : a; }
+  friend bool isfinite(const Dual& a) { return std::isfinite(a.value); }
+  friend bool isinf(const Dual& a) { return std::isinf(a.value); }
+  friend bool isnan(const Dual& a) { return std::isnan(a.value); }
+  friend bool signbit(const Dual& a) { return std::signbit(a.value); }
 
  private:
   /// The chain rule, for a function of this number with this result and derivative.
-  [[nodiscard]] KALMAN_INLINE Dual chain(T result, T derivative) const { return {result, slope * derivative}; }
+  [[nodiscard]] Dual chain(T result, T derivative) const { return {result, slope * derivative}; }
 
-  KALMAN_INLINE static Dual chain(T result, const Dual& a, T by_a, const Dual& b, T by_b) {
-    return {result, a.slope * by_a + b.slope * by_b};
+  static Dual chain(T result, const Dual& a, T by_a, const Dual& b, T by_b) {
+    return {result, combined(a.slope, by_a, b.slope, by_b)};
   }
 
   /// This number less a whole multiple of b, which left `rest`.
-  [[nodiscard]] KALMAN_INLINE Dual reduced(T rest, const Dual& b) const {
+  [[nodiscard]] Dual reduced(T rest, const Dual& b) const {
     return chain(rest, *this, 1, b, std::round((rest - value) / b.value));
   }
 

@@ -33,6 +33,14 @@ struct Space {
     return i;
   }
 
+  /// The reverse, for a number that is in no quaternion or begins one.
+  KALMAN_INLINE static constexpr int row(int i) { return i - std::popcount(Quaternions & first_bits(i)); }
+
+  /// Where the quaternion begins that number i of a point is in, or −1.
+  KALMAN_INLINE static constexpr int quaternion_around(int i) {
+    return has(15 * Quaternions, i) ? static_cast<int>(std::bit_width(Quaternions & first_bits(i + 1))) - 1 : -1;
+  }
+
   /// Whether x is a point of this space, to the few digits that people type.
   template <int Stored, class T>
   static bool contains(const Column<Stored, T>& x) {

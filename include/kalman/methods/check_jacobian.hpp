@@ -81,7 +81,7 @@ JacobianCheck compare_jacobian(const Model& model, const Column<Stored, T>& x) {
   const auto given = model.jacobian(x);
   auto expected = given;
   auto errors = decltype(expected)::Zero().eval();
-  if constexpr (Automatic) expected = differentiate(model, x).jacobian;
+  if constexpr (Automatic) expected = model.derivative(x).jacobian;
   for (int i = 0; i < given.rows(); ++i) {
     for (int j = 0; j < given.cols(); ++j) {
       if constexpr (!Automatic) {

@@ -5,12 +5,6 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
-/// A model's value at x, and its Jacobian.
-template <class Model>
-KALMAN_INLINE auto differentiate(const Model& model, const auto& x) {
-  return differentiate<typename Model::Input, typename Model::Output>(model, x);
-}
-
 template <class Result, class D>
 concept Carries = std::same_as<Result, D> || std::same_as<ScalarOf<Result>, D>;
 
@@ -50,17 +44,36 @@ struct Extended : Linear {
   KALMAN_INLINE static auto linearize(const Model& model, const Form& form, const Column<Stored, T>& x,
                                       Checks<T> checks) {
     checks.require(form.undetermined() == 0, Status::undetermined);
-    auto tangent = [&]() KALMAN_LAMBDA {
-      if constexpr (Model::has_function && HasOwnJacobian<typename Model::Policy>) {
-        return Derivative<decltype(model(x)), decltype(model.jacobian(x))>{model(x), model.jacobian(x)};
-      } else {
-        return differentiate(model, x);
-      }
-    }();
-    constexpr int rows = rows_of<decltype(tangent.jacobian)>;
-    using Jacobian =
-        Patterned<rows, Form::size, Model::template pattern<rows, Form::size>(), decltype(tangent.jacobian)>;
-    return linearization(model, tangent.value, Jacobian{tangent.jacobian}, model.noise_at(x, checks), checks);
+    if constexpr (Model::has_function && HasOwnJacobian<typename Model::Policy>) {
+      return with_matrix(model, model(x), model.jacobian(x), x, checks);
+    } else if constexpr (Model::role == Role::process && Form::size >= least_searched) {
+      return with_rows(model, x, checks);
+    } else {
+      const auto tangent = model.derivative(x);
+      return with_matrix(model, tangent.value, tangent.jacobian, x, checks);
+    }
+  }
+
+ private:
+  template <class Model, int Rows, int N, class T>
+  KALMAN_INLINE static auto with_matrix(const Model& model, const auto& value, const Matrix<Rows, N, T>& jacobian,
+                                        const auto& x, Checks<T>& checks) {
+    using Jacobian = Patterned<Rows, N, Model::template pattern<Rows, N>(), Matrix<Rows, N, T>>;
+    return linearization(model, value, SearchedIfLarge<T, Jacobian>{Jacobian{jacobian}}, model.noise_at(x, checks),
+                         checks);
+  }
+
+  /// A large A stays in the sparse rows that the dual numbers give. It and Q are built in place, since a copy would
+  /// cost more than their product.
+  template <class Model, int Stored, class T>
+  KALMAN_INLINE static auto with_rows(const Model& model, const Column<Stored, T>& x, Checks<T>& checks) {
+    constexpr int N = Stored - Model::Input::extra;
+    using Jacobian = Patterned<N, N, Model::template pattern<N, N>(), Derivative<Stored, N, N, T>>;
+    Linearization<Model, Column<Stored, T>, Jacobian, decltype(model.noise_at(x, checks)), T> result{
+        x, {model.template derivative<Derivative>(x)}, model.noise_at(x, checks), checks};
+    result.value = result.jacobian.values.value;
+    check_model(result.jacobian, result.noise, Model::faults, result.checks);
+    return result;
   }
 };
 

@@ -17,21 +17,33 @@ enum class Role : std::uint8_t { process, sensor };
 template <class Policy>
 concept HasOwnJacobian = named::jacobian<Policy>;
 
-/// What `source()` returns, with a pattern. A matrix that the policy stores is not copied.
+/// What `source()` returns, in the form that a step works on. A matrix that the policy stores is not copied.
 template <auto Known, class Scalar, class Source>
-KALMAN_INLINE auto with_pattern(const Source& source) {
+KALMAN_INLINE decltype(auto) values_from(const Source& source) {
   using Value = decltype(source());
   constexpr int rows = rows_of<Value>;
   constexpr int cols = cols_of<Value>;
   using Plain = Matrix<rows, cols, Scalar>;
   if constexpr (std::same_as<Value, const Plain&> && is_worth_loading<Scalar>(Known)) {
-    return Patterned<rows, cols, Known, LoadedMatrix<rows, cols, Scalar>>{source()};
+    return LoadedMatrix<rows, cols, Scalar>{source()};
   } else if constexpr (std::same_as<std::remove_const_t<Value>, Plain> && is_worth_gathering<Scalar>(Known)) {
-    return Patterned<rows, cols, Known, PaddedMatrix<rows, cols, Scalar>>{{gathered<rows, cols, Scalar>(source())}};
+    return PaddedMatrix<rows, cols, Scalar>{gathered<rows, cols, Scalar>(source())};
   } else if constexpr (std::same_as<std::remove_cvref_t<Value>, Plain>) {
-    return Patterned<rows, cols, Known, Value>{source()};
+    return source();
   } else {
-    return Patterned<rows, cols, Known, Plain>{evaluated<Scalar>(source())};
+    return evaluated<Scalar>(source());
+  }
+}
+
+/// The same with its pattern, and if it is large, with the zeros that a search finds.
+template <auto Known, class Scalar, class Source>
+KALMAN_INLINE auto with_pattern(const Source& source) {
+  using Value = decltype(source());
+  using Plain = Patterned<rows_of<Value>, cols_of<Value>, Known, decltype(values_from<Known, Scalar>(source))>;
+  if constexpr (is_worth_searching<Scalar>(Known)) {
+    return Searched<Plain, Scalar>{{values_from<Known, Scalar>(source)}};
+  } else {
+    return Plain{values_from<Known, Scalar>(source)};
   }
 }
 
@@ -137,21 +149,21 @@ struct Model {
     return starts;
   }
 
-  /// f(x, u, 0) or h(x, 0), on plain or dual numbers.
-  template <int Stored, class T>
-  KALMAN_INLINE auto operator()(const Column<Stored, T>& x) const {
-    const auto state = from_column<WithScalar<X, T>>(x);
-    if constexpr (As == Role::sensor && has_function) {
-      const auto z = as_column<T>(policy.measure(state));
-      if constexpr (std::floating_point<T> && std::same_as<Given, Masked>) return To::only(present, z);
-      return z;
-    } else if constexpr (As == Role::sensor) {
-      return to_column<T>(evaluated<Scalar>(policy.observation()).lazyProduct(state));
-    } else if constexpr (controlled && requires { requires !CallOf<Policy, X>::is_plain; }) {
-      return propagated(state, constant<T>(u()));
+  /// f(x, u, 0) or h(x, 0)
+  template <int Stored>
+  KALMAN_INLINE auto operator()(const Column<Stored, Scalar>& x) const {
+    const X state = from_column<X>(x);
+    if constexpr (std::same_as<Given, Masked> && has_function) {
+      return To::only(present, to_column<Scalar>(function(state)));
     } else {
-      return as_column<T>(call_propagate(state));
+      return to_column<Scalar>(function(state));
     }
+  }
+
+  /// The same with its Jacobian, as a `Derivative` or a `DenseDerivative`.
+  template <template <int, int, int, class> class Result = DenseDerivative>
+  KALMAN_INLINE auto derivative(const auto& x) const {
+    return differentiate<Result, X, From, To>([&](const auto& state) -> decltype(auto) { return function(state); }, x);
   }
 
   /// The policy's own Jacobian.
@@ -167,21 +179,16 @@ struct Model {
     } else {
       const auto Q = mapped_own_noise(x, checks);
       check_entries(Q, faults, checks);
-      const auto by_control = [&]<int U, class D>(const Column<U, D>& control) KALMAN_LAMBDA {
-        return propagated(from_column<WithScalar<X, D>>(constant<D>(x)), control);
+      using U = decltype(inputs.u);
+      using D = Dual<Scalar, rows_of<U>>;
+      const auto f = [&](const Vector<rows_of<U>, D>& control) {
+        return as_object<D>(propagate(constant<WithScalar<X, D>, rows_of<U>>(x), control));
       };
-      return with_control_noise(Q, differentiate<Space<>, To>(by_control, u()).jacobian);
+      return with_control_noise(Q, differentiate<DenseDerivative, U, Space<>, To>(f, u()).jacobian);
     }
   }
 
- private:
-  KALMAN_CALL(transition)
-  KALMAN_CALL(control)
-  KALMAN_CALL(noise)
-  KALMAN_CALL(propagate)
-  KALMAN_CALL(jacobian)
-  KALMAN_CALL(noise_jacobian)
-
+ protected:
   KALMAN_INLINE decltype(auto) call_matrix() const {
     if constexpr (As == Role::process) {
       return call_transition();
@@ -190,13 +197,38 @@ struct Model {
     }
   }
 
-  /// f, for a process that takes u in the scalar of x.
-  template <int U, class T>
-  KALMAN_INLINE auto propagated(const auto& state, const Column<U, T>& control) const {
-    if constexpr (timed) {
-      return as_column<T>(policy.propagate(state, inputs.dt, to_vector(control)));
+ private:
+  KALMAN_CALL(transition)
+  KALMAN_CALL(control)
+  KALMAN_CALL(noise)
+  KALMAN_CALL(jacobian)
+  KALMAN_CALL(noise_jacobian)
+
+  /// f or h, of a state that is made of plain or of dual numbers. The result may refer to that state.
+  ///
+  /// These two are not `KALMAN_INLINE`, beyond which GCC would not flatten the model into `differentiate`.
+  template <class State, class T = ScalarOf<State>>
+  auto function(const State& state) const {
+    if constexpr (As == Role::sensor && has_function) {
+      return policy.measure(state);
+    } else if constexpr (As == Role::sensor) {
+      using H = result::observation<Policy>;
+      return Vector<rows_of<H>, T>{evaluated<Scalar>(policy.observation()).lazyProduct(state)};
+    } else if constexpr (!controlled) {
+      return propagate(state);
+    } else if constexpr (is_dual<T> && !CallOf<Policy, X>::is_plain) {
+      using U = decltype(inputs.u);
+      return as_object<T>(propagate(state, constant<Vector<rows_of<U>, T>, rows_of<U>>(u())));
     } else {
-      return as_column<T>(policy.propagate(state, to_vector(control)));
+      return propagate(state, inputs.u);
+    }
+  }
+
+  auto propagate(const auto& state, const auto&... control) const {
+    if constexpr (timed) {
+      return policy.propagate(state, inputs.dt, control...);
+    } else {
+      return policy.propagate(state, control...);
     }
   }
 
@@ -247,16 +279,6 @@ struct Model {
     Checks<Scalar> made_before;
     return dense(to_matrix(mapped_noise(dense(W), Qu, faults, made_before) + Q));
   }
-
-  /// A lone number, plain or dual, serves for a 1-vector.
-  template <class T, class Value>
-  KALMAN_INLINE static auto as_column(const Value& value) {
-    if constexpr (std::same_as<Value, T>) {
-      return Column<1, T>{value};
-    } else {
-      return to_column<T>(value);
-    }
-  }
 };
 #undef KALMAN_CALL
 
@@ -266,20 +288,36 @@ struct Trusted : Model {
   static constexpr bool is_trusted = true;
 };
 
-/// The same, with the matrices that `adopt` has prepared.
+/// The same, with what `adopt` has prepared of its matrices.
 template <class Model>
 struct Prepared : Trusted<Model> {
   KALMAN_INLINE auto matrix() const {
-    return with_values<decltype(Model::matrix())>(Preparer::prepared(this->policy)->matrix);
+    return as<decltype(Model::matrix())>(Preparer::prepared(this->policy)->matrix, [&]() KALMAN_LAMBDA -> decltype(auto) {
+      return this->call_matrix();
+    });
   }
   KALMAN_INLINE auto noise() const {
-    return with_values<decltype(Model::noise())>(Preparer::prepared(this->policy)->noise);
+    return as<decltype(Model::noise())>(Preparer::prepared(this->policy)->noise,
+                                        [&]() KALMAN_LAMBDA -> decltype(auto) { return this->policy.noise(); });
   }
 
  private:
-  template <class Like, class Values>
-  KALMAN_INLINE static auto with_values(const Values& values) {
-    return Patterned<Like::rows, Like::cols, Like::pattern, const Values&>{values};
+  /// A large matrix has no padded copy, and is read from the policy's own.
+  template <class Like>
+  KALMAN_INLINE static auto as(const auto& prepared, [[maybe_unused]] const auto& own) {
+    const auto values = [&]() KALMAN_LAMBDA -> const auto& {
+      if constexpr (requires { prepared.values.padded; }) {
+        return prepared.values;
+      } else {
+        return own();
+      }
+    };
+    using Plain = Patterned<Like::rows, Like::cols, Like::pattern, decltype(values())>;
+    if constexpr (KnowsNonzeros<Like>) {
+      return Searched<Plain, typename Model::Scalar, const Nonzeros<Like::rows>&>{{values()}, prepared.nonzeros};
+    } else {
+      return Plain{values()};
+    }
   }
 };
 
@@ -324,13 +362,13 @@ KALMAN_INLINE auto adapt_sensor(const Sensor& sensor, Bits present = first_bits(
 /// The full check of a model's Q or R.
 template <class Model>
 KALMAN_COLD Status check_noise(Model model) {
+  using T = typename Model::Scalar;
   const auto noise = model.own_noise();
   constexpr int N = decltype(noise)::rows;
-  if constexpr (std::same_as<decltype(noise), const Diagonal<N, typename Model::Scalar>>) {
-    return check_variances(noise.values.diagonal, Model::faults);
-  } else {
-    return check_covariance<N>(to_matrix(noise), Model::faults);
+  if constexpr (KnowsNonzeros<decltype(noise)> || std::same_as<decltype(noise), const Diagonal<N, T>>) {
+    if (coupled_states(noise) == 0) return check_variances(diagonal_of<N, T>(noise), Model::faults);
   }
+  return check_covariance<N>(to_matrix(noise), Model::faults);
 }
 
 /// What is left of a sensor's `fault` once a mask has taken out components whose noise is not finite.

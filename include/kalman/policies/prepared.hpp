@@ -47,14 +47,34 @@ struct PreparedSensorNoise : PaddedMatrix<M, M, T> {
   }
 };
 
+/// What is kept of one matrix. `Values` is `Absent` if that has no padded copy.
+template <int Rows, int Cols, class T, class Values>
+struct PreparedMatrix {
+  Values values;
+  [[no_unique_address]] std::conditional_t<(Cols >= least_searched), Nonzeros<Rows>, Absent> nonzeros{};
+
+  PreparedMatrix(const Matrix<Rows, Cols, T>& A, const Values& copy) : values(copy) {
+    if constexpr (Cols >= least_searched) nonzeros = find_nonzeros<T>(view(A));
+  }
+};
+
+/// Padded copies save a fifth of a small step. They would save little in a large one, and a processor without SIMD is
+/// short of memory.
+template <int Rows, int Cols, class T>
+inline constexpr bool is_worth_padding = Rows <= max_unrolled && Cols <= max_unrolled && register_width<T> > 1;
+
 /// A and Q, or H and R.
 template <int Rows, int Cols, class T, class Noise>
 struct PreparedMatrices {
-  PaddedMatrix<Rows, Cols, T> matrix;
-  Noise noise;
+  static constexpr bool padded = is_worth_padding<Rows, Cols, T>;
+
+  PreparedMatrix<Rows, Cols, T, std::conditional_t<padded, PaddedMatrix<Rows, Cols, T>, Absent>> matrix;
+  PreparedMatrix<Rows, Rows, T, std::conditional_t<padded, Noise, Absent>> noise;
 
   PreparedMatrices(const Matrix<Rows, Cols, T>& A, const Matrix<Rows, Rows, T>& Q)
-      : matrix(padded_copy(A)), noise(A, Q) {}
+    requires padded
+      : matrix(A, padded_copy(A)), noise(Q, {A, Q}) {}
+  PreparedMatrices(const Matrix<Rows, Cols, T>& A, const Matrix<Rows, Rows, T>& Q) : matrix(A, {}), noise(Q, {}) {}
 };
 
 /// A `Preparation` that stays empty.
@@ -62,10 +82,9 @@ struct NeverPrepared {
   static void emplace(const auto&... /*matrices*/) {}
 };
 
-/// The room in a policy that a filter fills. It saves a fifth of a small step. It would save little in a large one,
-/// and a processor without SIMD is short of memory.
+/// The room in a policy that a filter fills.
 template <int Rows, int Cols, class T, class Noise>
-using Preparation = std::conditional_t<(Rows <= max_unrolled && Cols <= max_unrolled && register_width<T> > 1),
+using Preparation = std::conditional_t<(is_worth_padding<Rows, Cols, T> || Cols >= least_searched),
                                        std::optional<PreparedMatrices<Rows, Cols, T, Noise>>, NeverPrepared>;
 
 /// Reaches the `Preparation` that a policy keeps private.

@@ -6,22 +6,6 @@
 namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
-/// The entries of a square matrix that lie on one of `Axes` axes.
-template <int Axes, class Whole>
-struct AxisEntries {
-  const Whole& whole;
-  int axis;
-
-  KALMAN_INLINE auto coeff(int i, int j) const { return whole(axis + Axes * i, axis + Axes * j); }
-};
-
-template <int Axes, int Axis, class Whole>
-KALMAN_INLINE auto block_on_axis(const Whole& A) {
-  constexpr int order = Whole::rows / Axes;
-  constexpr Pattern<order> pattern{[](int i, int j) { return Whole::pattern(Axis + Axes * i, Axis + Axes * j); }};
-  return Patterned<order, order, pattern, AxisEntries<Axes, Whole>>{{A, Axis}};
-}
-
 /// Uncertainty stored as one small covariance for each axis. State i is on the axis i % `Axes`.
 template <int N, int Axes, class T>
 struct AxesForm {

@@ -58,10 +58,43 @@ struct UdForm {
   KALMAN_INLINE void commit(const Candidate& next) { store_lower<N>(LD, next.LD); }
   void flush_denormals() { flush_lower<N>(LD); }
 
+  /// Axes that the model keeps apart, and that have no covariances so far, are predicted one by one.
+  template <class Transition, class Noise>
+  [[nodiscard]] KALMAN_INLINE Candidate predicted(const Transition& A, const Noise& Q, Checks<T>& checks) const {
+    if constexpr (N <= max_unrolled && !optimizes_size) {
+      constexpr int axes = count_axes(Transition::pattern, Noise::pattern);
+      if constexpr (axes > 1 && axes < N) {
+        if (usually(keeps_apart(axes))) return predicted_on_axes<axes>(A, Q, checks);
+      }
+    }
+    return predicted(A, Ldl<N, T>{lower_triangle<N, T>(Q)}, checks);
+  }
+
+  [[nodiscard]] KALMAN_INLINE bool keeps_apart(int axes) const {
+    auto sizes = Column<N, T>::zero();
+    for_lower<N>([&](int i, int j) KALMAN_LAMBDA { sizes[i] += (i - j) % axes != 0 ? magnitude(LD(i, j)) : -T{0}; });
+    return sum(sizes) <= 0;
+  }
+
+  template <int Axes>
+  [[nodiscard]] KALMAN_INLINE Candidate predicted_on_axes(const auto& A, const auto& Q, Checks<T>& checks) const {
+    constexpr int order = N / Axes;
+    Candidate next{};
+    static_loop(each_below<Axes>, [&](auto axis) KALMAN_LAMBDA {
+      const UdForm<order, T> part{Symmetric<order, T>::generate(
+          [&](int i, int j) KALMAN_LAMBDA { return LD(axis + Axes * i, axis + Axes * j); })};
+      const auto moved = part.predicted(block_on_axis<Axes, axis>(A), block_on_axis<Axes, axis>(Q), checks);
+      for_lower<order>([&](int i, int j) KALMAN_LAMBDA { next.LD(axis + Axes * i, axis + Axes * j) = moved.LD(i, j); });
+    });
+    return next;
+  }
+
   /// Thornton's update: P⁻ = W diag(D, D_Q) Wᵀ with W = [A L, L_Q], and Gram–Schmidt on the rows of W, in those
   /// weights, brings that back to a triangle.
-  [[nodiscard]] KALMAN_INLINE Candidate predicted(const auto& A, const auto& Q, Checks<T>& checks) const {
-    const Symmetric<N, T> noise = check_definiteness(lower_triangle<N, T>(Q), faults_of_Q, checks).packed();
+  template <class Transition>
+  [[nodiscard]] KALMAN_INLINE Candidate predicted(const Transition& A, const Ldl<N, T>& Q, Checks<T>& checks) const {
+    checks.require(Q.semidefinite(), faults_of_Q.indefinite);
+    const Symmetric<N, T>& noise = Q.packed();
     WeightedRows<N, T> rows;
     auto& W = rows.W;
     loop<N, unrolled>(0, N, [&](int k) KALMAN_LAMBDA {

@@ -2,6 +2,7 @@
 
 #include <kalman/filters/checked_steps.hpp>
 #include <kalman/filters/health.hpp>
+#include <kalman/filters/kept_factors.hpp>
 #include <kalman/filters/predicted_measurement.hpp>
 #include <kalman/policies/validate.hpp>
 
@@ -60,8 +61,11 @@ class Filter {
   template <class... Arguments>
   KALMAN_INLINE Outcome predict(const Arguments&... arguments) {
     static_assert(check_no_sigma_points<Arguments...>());
-    return record_.note(is_small ? checked_predict<true>(estimate_, process_, method_, record_.process, arguments...)
-                                 : predict_out_of_line(arguments...));
+    if constexpr (is_small) {
+      return record_.note(checked_predict<true>(estimate_, process_, method_, record_.process, arguments...));
+    } else {
+      return record_.note(predict_out_of_line(arguments...));
+    }
   }
 
   /// Takes in the reading z. A `Mask`, a `Gate` or both may follow it.
@@ -159,8 +163,15 @@ class Filter {
     form.P;
   } && register_width<Scalar> > 1 && !optimizes_size && std::max(N, M) <= std::clamp(register_width<Scalar>, 4, 8);
 
+  static constexpr bool keeps_factors = KeepsFactors<typename Belief::Form, Process, Method>;
+
   Status predict_out_of_line(const auto&... arguments) {
-    return checked_predict<true>(estimate_, process_, method_, record_.process, arguments...);
+    if constexpr (keeps_factors) {
+      const WithKeptFactors<Method, N, Scalar> method{method_, factors_of_Q_};
+      return checked_predict<true>(estimate_, process_, method, record_.process, arguments...);
+    } else {
+      return checked_predict<true>(estimate_, process_, method_, record_.process, arguments...);
+    }
   }
   Correction<M, Scalar> correct_out_of_line(const auto& z, const auto&... options) {
     return checked_correct<true>(estimate_, sensor_, method_, record_.sensor, z, options...);
@@ -208,6 +219,7 @@ class Filter {
   EstimateType estimate_;
   Process process_;
   [[no_unique_address]] Method method_;
+  [[no_unique_address]] std::conditional_t<keeps_factors, KeptFactors<N, Scalar>, Absent> factors_of_Q_;
   Record record_;
   Sensor sensor_;
 };

@@ -23,8 +23,11 @@ struct SettledLinearization : ShiftedLinearization<Linearized> {
 
 /// The model with H W for its H. Attitudes make that the derivative by an error in another frame.
 template <class Model>
-Model reframed(Model model, [[maybe_unused]] const auto& W) {
-  model.jacobian = {{model.jacobian.values.lazyProduct(W.values)}};
+Model reframed(Model model, const auto& W) {
+  using Jacobian = decltype(model.jacobian);
+  using T = decltype(W(0, 0));
+  model.jacobian = with_pattern<Jacobian::pattern, T>(
+      [&] { return Matrix<Jacobian::rows, Jacobian::cols, T>{to_matrix(model.jacobian).lazyProduct(W.values)}; });
   return model;
 }
 

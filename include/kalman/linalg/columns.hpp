@@ -145,10 +145,14 @@ KALMAN_INLINE Column<N, T, Width> variances_of(const Columns<N, N, T, Width>& P)
   }
 }
 
+/// A model's noise of which only the lower triangle is stored.
+template <class Values>
+concept IsTriangle = requires(Values C) { C.values.diagonal(); C.values.entries; };
+
 /// Whether the checks of a model's noise work in SIMD registers, where a step loads its columns anyway.
 template <class T, class Values>
 inline constexpr bool is_checked_in_columns =
-    !is_small_and_sparse<T>(Values::pattern) && column_width<Values::rows, T> >= 4;
+    !is_small_and_sparse<T>(Values::pattern) && column_width<Values::rows, T> >= 4 && !IsTriangle<Values>;
 
 /// Whether every variance of a model's noise is above 0.
 template <class T, class Values>

@@ -51,7 +51,7 @@ KALMAN_COLD KALMAN_PURE Status examine_entries(const T* C, int n, Faults faults)
 template <class T, class Values>
 KALMAN_INLINE bool is_finite_below(const Values& C) {
   constexpr int N = Values::rows;
-  constexpr int width = is_small_and_sparse<T>(Values::pattern) || assumes_finite ? 1 : column_width<N, T>;
+  constexpr int width = is_small_and_sparse<T>(Values::pattern) || IsTriangle<Values> || assumes_finite ? 1 : column_width<N, T>;
   auto sums = Column<N, T, width>::zero();
   if constexpr (width == 1) {
     for_lower<N>([&](int i, int j) KALMAN_LAMBDA { sums[i] += C.is_zero(i, j) ? -T{0} : C(i, j); });

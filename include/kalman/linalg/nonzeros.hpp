@@ -93,9 +93,6 @@ consteval bool is_worth_searching(const Pattern<Rows, Cols>& pattern) {
   return Cols >= least_searched && !is_sparse<T>(pattern);
 }
 
-template <class T, class Matrix>
-using SearchedIfLarge = std::conditional_t<is_worth_searching<T>(Matrix::pattern), Searched<Matrix, T>, Matrix>;
-
 /// A matrix whose nonzeros were found at run time, by a search or by differentiation.
 template <class Matrix>
 concept KnowsNonzeros = requires(Matrix A) { A.nonzeros; } || requires(Matrix A) { A.values.nonzeros; };

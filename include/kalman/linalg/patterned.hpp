@@ -65,7 +65,8 @@ KALMAN_INLINE void check_pattern(const Values& A, Status non_finite, auto& check
     for_entries<Values::rows, Values::cols>([&](int i, int j) KALMAN_LAMBDA {
       if (!A.is_zero(i, j) && !A.is_one(i, j)) return;
       const decltype(A(i, j)) known = A.is_one(i, j);
-      obeys &= A(i, j) >= known && A(i, j) <= known;
+      if (usually(A(i, j) >= known && A(i, j) <= known)) return;
+      obeys = false;
       differs |= A(i, j) < known || A(i, j) > known;
     });
     if (rarely(!obeys)) checks.require(false, differs ? Status::pattern_mismatch : non_finite);

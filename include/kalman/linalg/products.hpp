@@ -170,6 +170,12 @@ KALMAN_INLINE auto congruence_plus(const Values& A, const auto& P, const auto& Q
   }
 }
 
+/// A model's noise that is symmetric by its storage.
+template <int N, class T>
+KALMAN_INLINE auto as_noise(const Symmetric<N, T>& C) {
+  return Patterned<N, N, Pattern<N>::full(), Symmetric<N, T>>{lower_triangle<N, T>(C)};
+}
+
 template <class T>
 struct ZeroEntries {
   KALMAN_INLINE static T coeff(int /*i*/, int /*j*/) { return T{0}; }

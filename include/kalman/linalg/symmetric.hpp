@@ -27,6 +27,8 @@ struct Symmetric {
     return entries[i >= j ? i + j * (2 * N - 1 - j) / 2 : j + i * (2 * N - 1 - i) / 2];
   }
 
+  KALMAN_INLINE const T& coeff(int i, int j) const { return (*this)(i, j); }
+
   /// Column j.
   KALMAN_INLINE Column<N, T> operator[](int j) const {
     Column<N, T> column;

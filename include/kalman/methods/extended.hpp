@@ -44,36 +44,56 @@ struct Extended : Linear {
   KALMAN_INLINE static auto linearize(const Model& model, const Form& form, const Column<Stored, T>& x,
                                       Checks<T> checks) {
     checks.require(form.undetermined() == 0, Status::undetermined);
-    if constexpr (Model::has_function && HasOwnJacobian<typename Model::Policy>) {
-      return with_matrix(model, model(x), model.jacobian(x), x, checks);
-    } else if constexpr (Model::role == Role::process && Form::size >= least_searched) {
-      return with_rows(model, x, checks);
+    if constexpr (!Model::has_function) {
+      return with_either_sign(tangent<Form::size>(model, x, checks), model);
+    } else if constexpr (Model::role == Role::process && Form::size >= least_searched &&
+                         !HasOwnJacobian<typename Model::Policy>) {
+      return sparse_tangent<Form::size>(model, x, checks);
     } else {
-      const auto tangent = model.derivative(x);
-      return with_matrix(model, tangent.value, tangent.jacobian, x, checks);
+      return tangent<Form::size>(model, x, checks);
     }
   }
 
  private:
-  template <class Model, int Rows, int N, class T>
-  KALMAN_INLINE static auto with_matrix(const Model& model, const auto& value, const Matrix<Rows, N, T>& jacobian,
-                                        const auto& x, Checks<T>& checks) {
-    using Jacobian = Patterned<Rows, N, Model::template pattern<Rows, N>(), Matrix<Rows, N, T>>;
-    return linearization(model, value, SearchedIfLarge<T, Jacobian>{Jacobian{jacobian}}, model.noise_at(x, checks),
-                         checks);
+  // The results are built in place, since a copy would cost much of the step.
+
+  /// The model is flattened into this function, so that the compiler can follow its zeros into the checks.
+  template <int N, class Model, int Stored, class T>
+  KALMAN_FLATTEN static auto tangent(const Model& model, const Column<Stored, T>& x, Checks<T> checks) {
+    const auto derivative = derivative_of(model, x);
+    constexpr int rows = rows_of<decltype(derivative.jacobian)>;
+    constexpr auto pattern = Model::template pattern<rows, N>();
+    check_pattern(Patterned<rows, N, pattern, const Matrix<rows, N, T>&>{derivative.jacobian}, Model::faults.non_finite,
+                  checks);
+    const auto entries = [&]() KALMAN_LAMBDA { return tabulate<rows, N, T>(derivative.jacobian); };
+    Linearization<Model, decltype(derivative.value), decltype(with_pattern<pattern, T>(entries)),
+                  decltype(model.noise_at(x, checks)), T>
+        result{only(first_bits(64), derivative.value), with_pattern<pattern, T>(entries), model.noise_at(x, checks),
+               checks};
+    check_entries(result.noise, Model::faults, result.checks);
+    return result;
   }
 
-  /// A large A stays in the sparse rows that the dual numbers give. It and Q are built in place, since a copy would
-  /// cost more than their product.
-  template <class Model, int Stored, class T>
-  KALMAN_INLINE static auto with_rows(const Model& model, const Column<Stored, T>& x, Checks<T>& checks) {
-    constexpr int N = Stored - Model::Input::extra;
+  /// A large A stays in the sparse rows that the dual numbers give.
+  template <int N, class Model, int Stored, class T>
+  KALMAN_INLINE static auto sparse_tangent(const Model& model, const Column<Stored, T>& x, Checks<T> checks) {
     using Jacobian = Patterned<N, N, Model::template pattern<N, N>(), Derivative<Stored, N, N, T>>;
     Linearization<Model, Column<Stored, T>, Jacobian, decltype(model.noise_at(x, checks)), T> result{
         x, {model.template derivative<Derivative>(x)}, model.noise_at(x, checks), checks};
     result.value = result.jacobian.values.value;
     check_model(result.jacobian, result.noise, Model::faults, result.checks);
     return result;
+  }
+
+  template <class Model, int Stored, class T>
+  static auto derivative_of(const Model& model, const Column<Stored, T>& x) {
+    if constexpr (Model::has_function && HasOwnJacobian<typename Model::Policy>) {
+      using Jacobian = decltype(model.jacobian(x));
+      return DenseDerivative<decltype(model(x))::count, rows_of<Jacobian>, cols_of<Jacobian>, T>{model(x),
+                                                                                                 model.jacobian(x)};
+    } else {
+      return model.derivative(x);
+    }
   }
 };
 

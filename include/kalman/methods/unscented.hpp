@@ -23,19 +23,9 @@ struct SampledLinearization : Linearized {
   bool precision_at_risk;
 };
 
-/// The directions of the sigma points: the lower Cholesky factor of P, unless that needs pivots. An attitude always
-/// does, so that an axis of which little is known has a point to itself and cannot leak into the others.
+/// The directions of the sigma points, where the lower Cholesky factor of P will not do.
 template <class Space, int N, class T>
-KALMAN_INLINE PivotedRoot<N, T> sigma_root(const Symmetric<N, T>& P) {
-  if constexpr (Space::extra == 0) {
-    const Ldl<N, T> factors{P};
-    if (usually(!Ldl<N, T>::needs_pivots(P, factors.packed()))) {
-      PivotedRoot<N, T> root;
-      static_cast<Root<N, T>&>(root) = root_of(factors.packed());
-      std::iota(root.pivots, root.pivots + N, 0);
-      return root;
-    }
-  }
+KALMAN_NOINLINE PivotedRoot<N, T> pivoted_directions(const Symmetric<N, T>& P) {
   PivotedRoot<N, T> root{P, Space::attitudes()};
   // The states that the others determine come last, with no weight.
   for (int i = 0, next = root.rank; i < N; ++i) {
@@ -67,21 +57,11 @@ class Unscented : public Linear {
     constexpr int size = decltype(centre)::count;
     constexpr int M = size - Output::extra;
     const T weight = 1 / (spread_ * spread_);
-    const PivotedRoot<N, T> directions = sigma_root<typename Model::Input>(P);
+    const Steps steps = steps_from<typename Model::Input>(x, P);
+    const auto& deltas = steps.deltas;
+    const auto& scales = steps.scales;
     checks.require(status());
 
-    Column<N, T> deltas[std::size_t{N}];
-    T scales[std::size_t{N}];
-    for (int j = 0; j < N; ++j) {
-      const int pivot = directions.pivots[j];
-      const T length = spread_ * root(directions.weights[j]);
-      const T least = least_step(x[Model::Input::place(pivot)], P(pivot, pivot));
-      deltas[j] = directions.columns[j] * length;
-      deltas[j][pivot] = std::max(length, least);
-      deltas[j] = exact_step<typename Model::Input>(x, deltas[j]);
-      // Where the step was lengthened, the curvature is scaled back.
-      scales[j] = length < least ? (length / deltas[j][pivot]) * (length / deltas[j][pivot]) : 1;
-    }
     // The model runs in a loop of its own, because a call of sin or atan2 waits for all arithmetic before it.
     Column<size, T> results[std::size_t{2 * N}];
     for (int k = 0; k < 2 * N; ++k)
@@ -113,14 +93,14 @@ class Unscented : public Linear {
     }
     omega.subtract_outer(shift * -centre_, shift);
 
-    // A δⱼ = slopeⱼ for every j, and in the order of the pivots the δ form a lower triangle.
+    // A δⱼ = slopeⱼ for every j, which is solved from the last pivot back.
     Regression<size, M, N, T> line{Output::plus(centre, shift), {}, omega, explained};
     loop<N, 8>(0, N, [&](int step) KALMAN_LAMBDA {
       const int j = N - 1 - step;
-      const auto entry = [&](int k) KALMAN_LAMBDA { return deltas[j][directions.pivots[k]]; };
+      const auto entry = [&](int k) KALMAN_LAMBDA { return deltas[j][steps.pivots[k]]; };
       loop<N, 8>(j + 1, N, [&](int k) KALMAN_LAMBDA { slopes[j] = slopes[j] - slopes[k] * entry(k); });
       slopes[j] = slopes[j] * reciprocal_or_zero(entry(j));
-      loop<M>(0, M, [&](int i) KALMAN_LAMBDA { line.A.coeffRef(i, directions.pivots[j]) = slopes[j][i]; });
+      loop<M>(0, M, [&](int i) KALMAN_LAMBDA { line.A.coeffRef(i, steps.pivots[j]) = slopes[j][i]; });
     });
     if constexpr (Output::extra > 0) {
       // The deviations were taken in the frames of the centre, and belong in those of the mean.
@@ -147,20 +127,26 @@ class Unscented : public Linear {
     check_entries(noise, Model::faults, checks);
     const auto line = regress(model, x, form.covariance(), checks);
     const auto total = line.omega + noise;
-    if constexpr (Model::role == Role::sensor) {
+    if constexpr (Model::role == Role::sensor && !is_diagonal(decltype(noise)::pattern)) {
       // Ω may hide that R is indefinite.
       check_definiteness(lower_triangle<decltype(noise)::rows, T>(noise), Model::faults, checks);
     }
     if (may_be_indefinite() && is_finite(total.diagonal()))
       checks.require(is_semidefinite(total), Status::invalid_sigma_points);
     bool at_risk = false;
-    for (int i = 0; i < decltype(noise)::rows; ++i) {
+    loop<decltype(noise)::rows>(0, noise.rows, [&](int i) KALMAN_LAMBDA {
       const T variance = line.explained[i] + total(i, i);
       const T least = resolution * line.mean[Model::Output::place(i)];
-      at_risk |= variance > 0 && root(variance) < magnitude(least);
+      at_risk |= variance > 0 && variance < least * least;
+    });
+    check_entries(as_noise(total), Model::faults, checks);
+    using Line = Linearization<Model, decltype(line.mean), decltype(dense(line.A)), decltype(as_noise(total)), T>;
+    if constexpr (Model::has_function) {
+      return SampledLinearization<Line>{{line.mean, dense(line.A), as_noise(total), checks}, at_risk};
+    } else {
+      return SampledLinearization<EitherSignLinearization<Line>>{
+          with_either_sign(Line{line.mean, dense(line.A), as_noise(total), checks}, model), at_risk};
     }
-    const auto linearized = linearization(model, line.mean, dense(line.A), dense(to_matrix(total)), checks);
-    return SampledLinearization<std::remove_const_t<decltype(linearized)>>{linearized, at_risk};
   }
 
   /// Whether the centre's weight is so negative that Ω need not be a covariance.
@@ -170,6 +156,43 @@ class Unscented : public Linear {
   /// A result's standard deviation should be at least this share of it. A short step couples the states by about a
   /// thousandth of their spread, and that must not vanish in the result's last digit.
   static constexpr T resolution = 1000 * epsilon<T>;
+
+  /// The sigma points are x ± δⱼ. In the order of their pivots, the δ form a lower triangle.
+  struct Steps {
+    Column<N, T> deltas[std::size_t{N}];
+    T scales[std::size_t{N}];  ///< where a step was lengthened, this scales its curvature back
+    int pivots[std::size_t{N}];
+  };
+
+  /// The steps follow the lower Cholesky factor of P, unless that needs pivots. An attitude always does, so that an axis
+  /// of which little is known has a point to itself and cannot leak into the others.
+  template <class Space, int Stored>
+  KALMAN_INLINE Steps steps_from(const Column<Stored, T>& x, const Symmetric<N, T>& P) const {
+    Steps steps;
+    const auto set = [&](int j, int pivot, T weight, const auto& direction) KALMAN_LAMBDA {
+      const T length = spread_ * root(weight);
+      const T least = least_step(x[Space::place(pivot)], P(pivot, pivot));
+      const Column<N, T> delta = exact_step<Space>(x, Column<N, T>::generate([&](int i) KALMAN_LAMBDA {
+                                                     return i == pivot ? std::max(length, least) : direction(i) * length;
+                                                   }));
+      store(steps.deltas[j], delta);
+      steps.scales[j] = rarely(length < least) ? (length / delta[pivot]) * (length / delta[pivot]) : 1;
+      steps.pivots[j] = pivot;
+    };
+    if constexpr (Space::extra == 0) {
+      const Ldl<N, T> factors{P};
+      const Symmetric<N, T>& LD = factors.packed();
+      if (usually(!Ldl<N, T>::needs_pivots(P, LD))) {
+        loop<N, 8>(0, N, [&](int j) KALMAN_LAMBDA {
+          set(j, j, LD(j, j), [&](int i) KALMAN_LAMBDA { return i > j ? LD(i, j) : T{0}; });
+        });
+        return steps;
+      }
+    }
+    const PivotedRoot<N, T> found = pivoted_directions<Space>(P);
+    for (int j = 0; j < N; ++j) set(j, found.pivots[j], found.weights[j], [&](int i) { return found.columns[j][i]; });
+    return steps;
+  }
 
   /// A step shorter than this would be lost in the rounding of x, or of the other steps. Its slope would be 0, and its
   /// variance would vanish.

@@ -27,8 +27,10 @@ class ConstantTurnRate {
   KALMAN_INLINE Vector<5, T> propagate(const Vector<5, T>& x, Scalar dt) const {
     using std::cos, std::sin;
     const T a = x(4) * (dt / 2);
+    const T cosine = cos(x(3) + a);
+    const T sine = sin(x(3) + a);
     const T chord = x(2) * dt * detail::sinc_of_root(a * a);
-    return {x(0) + chord * cos(x(3) + a), x(1) + chord * sin(x(3) + a), x(2), x(3) + x(4) * dt, x(4)};
+    return {x(0) + chord * cosine, x(1) + chord * sine, x(2), x(3) + x(4) * dt, x(4)};
   }
 
   /// The noise of (distance along the track, heading, speed, turn rate).

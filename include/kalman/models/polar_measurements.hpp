@@ -50,11 +50,13 @@ class Polar {
     using std::atan2, std::sqrt;
     const Vector<axes, T> position = Motion::position(x);
     const auto offset = Column<axes, T>::generate([&](int i) KALMAN_LAMBDA { return position(i) - place_[i]; });
-    const T range = sqrt(dot(offset, offset));
+    // A call of atan2 or sin waits for all arithmetic before it, so those come first.
     Vector<M, T> z;
-    if constexpr (Range) z(0) = range;
     if constexpr (Bearing) z(angles[0]) = atan2(offset[1], offset[0]);
-    if constexpr (Rate) z(M - 1) = dot(offset, to_column<T>(Motion::velocity(x))) / range;
+    if constexpr (Rate) z(M - 1) = dot(offset, to_column<T>(Motion::velocity(x)));
+    const T range = sqrt(dot(offset, offset));
+    if constexpr (Range) z(0) = range;
+    if constexpr (Rate) z(M - 1) /= range;
     return z;
   }
 

@@ -105,31 +105,29 @@ struct Model {
   }
   KALMAN_INLINE auto u() const { return to_column<Scalar>(inputs.u); }
 
-  /// The policy's `noise`. A component that is not present has the variance 1, whatever the policy says of it.
-  KALMAN_INLINE auto own_noise() const {
-    if constexpr (masked) {
-      using Whole = decltype(given_noise());
-      Patterned<Whole::rows, Whole::rows, Whole::pattern, Matrix<Whole::rows, Whole::rows, Scalar>> R{
-          to_matrix(given_noise())};
-      for (Bits rest = ~present & first_bits(Whole::rows); rest != 0; rest &= rest - 1) {
-        const int i = std::countr_zero(rest);
-        for (int j = 0; j < Whole::rows; ++j)
-          R.values(i, j) = R.values(j, i) = Scalar(R.is_one(i, j) || (i == j && !R.is_zero(i, i)));
-      }
-      return R;
+  /// Q or R. The noise of a linear process's u adds B Qu Bᵀ. A component that is not present has the variance 1,
+  /// whatever the policy says of it.
+  template <bool WithControl = has_control_noise, bool WithMask = masked>
+  KALMAN_INLINE auto noise() const {
+    using Value = typename MatricesOf<Policy>::Q;
+    if constexpr (WithControl) {
+      return with_control_noise(own_noise(), to_matrix(control()));
+    } else if constexpr (WithMask) {
+      return masked_noise(noise<false, false>(), present);
+    } else if constexpr (MatrixLike<Value>) {
+      return with_pattern<noise_pattern_of<Policy, rows_of<Value>, rows_of<Value>>(), Scalar>(
+          [&]() KALMAN_LAMBDA -> decltype(auto) { return call_noise(); });
+    } else if constexpr (named::noise_jacobian<Policy>) {
+      return noise_from_unit<cols_of<decltype(call_noise_jacobian(std::declval<const X&>()))>, void>();
+    } else if constexpr (As == Role::process) {
+      return noise_from_unit<rows_of<X> - From::extra, typename From::Named>();
     } else {
-      return given_noise();
+      return noise_from_unit<reading_size<Policy, X>, void>();
     }
   }
 
-  /// Q or R, of a linear policy. The noise of u adds B Qu Bᵀ.
-  KALMAN_INLINE auto noise() const {
-    if constexpr (has_control_noise) {
-      return with_control_noise(own_noise(), to_matrix(control()));
-    } else {
-      return own_noise();
-    }
-  }
+  /// The same without the noise of u.
+  KALMAN_INLINE auto own_noise() const { return noise<false>(); }
 
   /// Where a linear sensor's reading has four components in a row that are the numbers of one of the state's
   /// quaternions.
@@ -153,16 +151,20 @@ struct Model {
   template <int Stored>
   KALMAN_INLINE auto operator()(const Column<Stored, Scalar>& x) const {
     const X state = from_column<X>(x);
-    if constexpr (std::same_as<Given, Masked> && has_function) {
-      return To::only(present, to_column<Scalar>(function(state)));
-    } else {
+    if constexpr (As == Role::process) {
+      return to_column<Scalar>(call_propagate(state));
+    } else if constexpr (!has_function) {
       return to_column<Scalar>(function(state));
+    } else if constexpr (std::same_as<Given, Masked>) {
+      return To::only(present, to_column<Scalar>(policy.measure(state)));
+    } else {
+      return to_column<Scalar>(policy.measure(state));
     }
   }
 
   /// The same with its Jacobian, as a `Derivative` or a `DenseDerivative`.
   template <template <int, int, int, class> class Result = DenseDerivative>
-  KALMAN_INLINE auto derivative(const auto& x) const {
+  auto derivative(const auto& x) const {
     return differentiate<Result, X, From, To>([&](const auto& state) -> decltype(auto) { return function(state); }, x);
   }
 
@@ -201,10 +203,11 @@ struct Model {
   KALMAN_CALL(transition)
   KALMAN_CALL(control)
   KALMAN_CALL(noise)
+  KALMAN_CALL(propagate)
   KALMAN_CALL(jacobian)
   KALMAN_CALL(noise_jacobian)
 
-  /// f or h, of a state that is made of plain or of dual numbers. The result may refer to that state.
+  /// f or h, of a state that may be made of dual numbers. The result may refer to that state.
   ///
   /// These two are not `KALMAN_INLINE`, beyond which GCC would not flatten the model into `differentiate`.
   template <class State, class T = ScalarOf<State>>
@@ -216,7 +219,7 @@ struct Model {
       return Vector<rows_of<H>, T>{evaluated<Scalar>(policy.observation()).lazyProduct(state)};
     } else if constexpr (!controlled) {
       return propagate(state);
-    } else if constexpr (is_dual<T> && !CallOf<Policy, X>::is_plain) {
+    } else if constexpr (!CallOf<Policy, X>::is_plain) {
       using U = decltype(inputs.u);
       return as_object<T>(propagate(state, constant<Vector<rows_of<U>, T>, rows_of<U>>(u())));
     } else {
@@ -232,25 +235,13 @@ struct Model {
     }
   }
 
-  /// What the policy's `noise` gives for this step, as a matrix.
-  KALMAN_INLINE auto given_noise() const {
-    using Value = typename MatricesOf<Policy>::Q;
-    constexpr int N = As == Role::process ? rows_of<X> - From::extra : reading_size<Policy, X>;
-    if constexpr (MatrixLike<Value>) {
-      return with_pattern<noise_pattern_of<Policy, rows_of<Value>, rows_of<Value>>(), Scalar>(
-          [&]() KALMAN_LAMBDA -> decltype(auto) { return call_noise(); });
-    } else if constexpr (!Noise<Value>) {
-      return diagonal(Column<N, Scalar>{});
-    } else if constexpr (named::noise_jacobian<Policy>) {
-      return noise_from_unit<cols_of<decltype(call_noise_jacobian(std::declval<const X&>()))>, void>();
-    } else {
-      return noise_from_unit<N, std::conditional_t<As == Role::process, typename From::Named, void>>();
-    }
-  }
-
+  /// The noise of a policy that gives a unit, or has none but that of u.
   template <int N, class State>
   KALMAN_INLINE Diagonal<N, Scalar> noise_from_unit() const {
-    if constexpr (Density<typename MatricesOf<Policy>::Q>) {
+    using Unit = typename MatricesOf<Policy>::Q;
+    if constexpr (!Noise<Unit>) {
+      return {};
+    } else if constexpr (Density<Unit>) {
       return diagonal(per_row<N, Scalar, State>(policy.noise()) * inputs.dt);
     } else {
       return diagonal(per_row<N, Scalar, State>(call_noise()));
@@ -263,11 +254,10 @@ struct Model {
     } else {
       const auto C = own_noise();
       check_entries(C, faults, checks);
-      const auto source = lower_triangle<decltype(C)::rows, Scalar>(C);
       // The mapping may hide that R is indefinite.
-      if constexpr (As == Role::sensor) check_definiteness(source, faults, checks);
+      if constexpr (As == Role::sensor) check_definiteness(lower_triangle<decltype(C)::rows, Scalar>(C), faults, checks);
       const auto W = dense(evaluated<Scalar>(call_noise_jacobian(from_column<X>(x))));
-      return dense(to_matrix(mapped_noise(W, source, faults, checks)));
+      return as_noise(mapped_noise(W, C, faults, checks));
     }
   }
 
@@ -275,9 +265,9 @@ struct Model {
   template <int N, int U>
   KALMAN_INLINE auto with_control_noise(const auto& Q, Matrix<N, U, Scalar> W) const {
     if constexpr (Density<result::control_noise<Policy>>) W *= reciprocal_or_zero(root(inputs.dt));
-    const auto Qu = lower_triangle<U, Scalar>(noise_matrix<U, Scalar>(policy.control_noise()));
+    const auto Qu = patterned_noise<U, Scalar>(policy.control_noise());
     Checks<Scalar> made_before;
-    return dense(to_matrix(mapped_noise(dense(W), Qu, faults, made_before) + Q));
+    return as_noise(mapped_noise(dense(W), Qu, faults, made_before) + Q);
   }
 };
 #undef KALMAN_CALL

@@ -37,6 +37,30 @@ consteval bool rows_keep_apart(const Pattern<Rows, N>& pattern, int axes, bool o
   return true;
 }
 
+/// The most axes that both A and Q keep apart.
+template <int N>
+consteval int count_axes(const Pattern<N>& A, const Pattern<N>& Q) {
+  int axes = N;
+  while (N % axes != 0 || !rows_keep_apart(A, axes, true) || !rows_keep_apart(Q, axes, true)) --axes;
+  return axes;
+}
+
+/// The entries of a square matrix that lie on one of `Axes` axes.
+template <int Axes, class Whole>
+struct AxisEntries {
+  const Whole& whole;
+  int axis;
+
+  KALMAN_INLINE auto coeff(int i, int j) const { return whole(axis + Axes * i, axis + Axes * j); }
+};
+
+template <int Axes, int Axis, class Whole>
+KALMAN_INLINE auto block_on_axis(const Whole& A) {
+  constexpr int order = Whole::rows / Axes;
+  constexpr Pattern<order> pattern{[](int i, int j) { return Whole::pattern(Axis + Axes * i, Axis + Axes * j); }};
+  return Patterned<order, order, pattern, AxisEntries<Axes, Whole>>{{A, Axis}};
+}
+
 template <class Process, int N, int Axes>
 consteval bool check_process_axes() {
   using Discrete = DiscreteOf<Process>;

@@ -39,14 +39,31 @@ KALMAN_INLINE Column<N, T> per_row(const Unit& noise) {
   }
 }
 
-/// A noise of N rows as a matrix. A density is left as it is.
+/// A noise of N rows, with its pattern. A density is left as it is.
 template <int N, class T, class State = void, class Value>
-Matrix<N, N, T> noise_matrix(const Value& noise) {
+KALMAN_INLINE auto patterned_noise(const Value& noise) {
   if constexpr (Noise<Value>) {
-    return to_matrix(diagonal(per_row<N, T, State>(noise)));
+    return diagonal(per_row<N, T, State>(noise));
   } else {
-    return matrix_argument<N, N, T>(noise);
+    return dense(matrix_argument<N, N, T>(noise));
   }
+}
+
+/// The same as a plain matrix.
+template <int N, class T, class State = void>
+Matrix<N, N, T> noise_matrix(const auto& noise) {
+  return to_matrix(patterned_noise<N, T, State>(noise));
+}
+
+/// R with the variance 1, and no covariances, in the components that are not `present`.
+template <class Whole, int M = Whole::rows>
+KALMAN_INLINE auto masked_noise(const Whole& whole, Bits present) {
+  using T = decltype(whole(0, 0));
+  Patterned<M, M, Whole::pattern, Matrix<M, M, T>> R{to_matrix(whole)};
+  for_bits(~present & first_bits(M), [&](int i) KALMAN_LAMBDA {
+    for (int j = 0; j < M; ++j) R.values(i, j) = R.values(j, i) = T(R.is_one(i, j) || (i == j && !R.is_zero(i, i)));
+  });
+  return R;
 }
 
 /// The full check of a noise. That of a unit needs no size.
@@ -75,13 +92,39 @@ KALMAN_INLINE Status own_check(const Policy& policy) {
   return check_control_noise(policy);
 }
 
-/// W C Wᵀ. Where C is singular, rounding may take a variance that should be 0 to below it.
-template <int L, class T>
-KALMAN_INLINE auto mapped_noise(const auto& W, const Symmetric<L, T>& C, Faults faults, Checks<T>& checks) {
-  auto mapped = congruence(W, C);
+/// W C Wᵀ. A small W is mostly zeros. The optimizer knows them, but may not drop a product with 0 unless told to.
+template <class T, class Values, class Covariance>
+KALMAN_INLINE Symmetric<Values::rows, T> noise_product(const Values& W, const Covariance& C) {
+  constexpr int N = Values::rows;
+  constexpr int L = Values::cols;
+  if constexpr (N * L > 36) {
+    return congruence(W, lower_triangle<L, T>(C));
+  } else {
+    const auto WC = tabulate<N, L, T>([&](int i, int j) KALMAN_LAMBDA {
+      T total = -T{0};
+      loop<L>(0, L, [&](int k) KALMAN_LAMBDA {
+        if (!C.is_zero(k, j) && W(i, k) != 0) total += W(i, k) * C(std::max(k, j), std::min(k, j));
+      });
+      return total;
+    });
+    return Symmetric<N, T>::generate([&](int i, int j) KALMAN_LAMBDA {
+      T total = -T{0};
+      loop<L>(0, L, [&](int k) KALMAN_LAMBDA {
+        if (W(j, k) != 0) total += WC.coeff(i, k) * W(j, k);
+      });
+      return total;
+    });
+  }
+}
+
+/// The same with a check. Where C is singular, rounding may take a variance that should be 0 to below it.
+template <class Values, class T>
+KALMAN_INLINE auto mapped_noise(const Values& W, const auto& C, Faults faults, Checks<T>& checks) {
+  constexpr int N = Values::rows;
+  auto mapped = noise_product<T>(W, C);
   if (rarely(minimum(mapped.diagonal()) < 0)) {
-    check_definiteness(C, faults, checks);
-    for (int i = 0; i < W.rows; ++i) mapped(i, i) = magnitude(mapped(i, i));
+    check_definiteness(lower_triangle<Values::cols, T>(C), faults, checks);
+    loop<N>(0, N, [&](int i) KALMAN_LAMBDA { mapped(i, i) = magnitude(mapped(i, i)); });
   }
   return mapped;
 }

@@ -98,7 +98,7 @@ KALMAN_INLINE Checks<T> judge(const Innovation<Factors, M, T>& innovation, [[may
   return checks;
 }
 
-/// The next estimate, not yet stored.
+/// The next estimate, not yet stored. Its `form` is a whole one, or a candidate of the estimate's own.
 template <class State, class Candidate, class T>
 struct Next {
   State x;
@@ -179,10 +179,10 @@ KALMAN_INLINE auto update(const auto& estimate, const auto& model, const auto& i
   auto delta = correction_of(model, innovation);
   auto x = Space::plus(estimate.x, delta);
   checks.require(is_finite(x), Status::non_finite_sensor);
-  decltype(estimate.form) form = estimate.form;
-  form.commit(posterior(estimate.form, model, innovation.gain, checks));
-  return Next<decltype(x), decltype(turned<Space>(form, delta, checks)), T>{x, turned<Space>(form, delta, checks),
-                                                                            checks};
+  Next<decltype(x), decltype(estimate.form), T> next{x, estimate.form, checks};
+  next.form.commit(posterior(estimate.form, model, innovation.gain, next.checks));
+  next.form.commit(turned<Space>(next.form, delta, next.checks));
+  return next;
 }
 
 /// Sets some lanes of an estimate to x and this form.
@@ -198,7 +198,11 @@ template <class State, class Candidate, class T>
 KALMAN_INLINE Checks<T> commit(auto& estimate, const Next<State, Candidate, T>& next) {
   if (usually(all(next.checks.passed()))) {
     store(estimate.x, next.x);
-    estimate.form.commit(next.form);
+    if constexpr (!requires { estimate.form.commit(next.form); }) {
+      estimate.form = next.form;
+    } else {
+      estimate.form.commit(next.form);
+    }
   } else if constexpr (!std::floating_point<T>) {
     decltype(estimate.form) form;
     form.commit(next.form);

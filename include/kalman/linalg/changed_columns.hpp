@@ -21,7 +21,7 @@ KALMAN_INLINE Bits moving_states(const Transition& A) {
   return moving;
 }
 
-/// What a predict changes in P. Only the parts that are named here are set.
+/// What a predict changes in P, and so can be stored in that P alone. Only the parts that are named here are set.
 template <int N, class T>
 class ChangedColumns {
   using Whole = Column<N, T, column_width<N, T>>;

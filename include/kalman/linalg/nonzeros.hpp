@@ -139,11 +139,11 @@ KALMAN_INLINE Bits coupled_states(const Matrix& C) {
 
 /// Σ A(i, k) term(k) over the nonzeros of row i. The terms are numbers or columns.
 KALMAN_INLINE auto row_sum(const auto& A, int i, const auto& term) {
-  using Sum = std::remove_cvref_t<decltype(term(0))>;
+  using Term = std::remove_cvref_t<decltype(term(0))>;
   const Bits nonzeros = nonzeros_in_row(A, i);
-  if (rarely(nonzeros == 0)) return Sum{};
+  if (rarely(nonzeros == 0)) return Term{};
   const int first = std::countr_zero(nonzeros);
-  Sum total = term(first) * nonzero_entry(A, i, first);
+  Term total = term(first) * nonzero_entry(A, i, first);
   for_bits(nonzeros & (nonzeros - 1), [&](int k) KALMAN_LAMBDA { total += term(k) * nonzero_entry(A, i, k); });
   return total;
 }

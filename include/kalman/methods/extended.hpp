@@ -45,7 +45,8 @@ struct Extended : Linear {
                                       Checks<T> checks) {
     checks.require(form.undetermined() == 0, Status::undetermined);
     if constexpr (!Model::has_function) {
-      return with_either_sign(tangent<Form::size>(model, x, checks), model);
+      using Line = decltype(tangent<Form::size>(model, x, checks));
+      return EitherSignLinearization<Line>{tangent<Form::size>(model, x, checks), model.quaternions_read()};
     } else if constexpr (Model::role == Role::process && Form::size >= least_searched &&
                          !HasOwnJacobian<typename Model::Policy>) {
       return sparse_tangent<Form::size>(model, x, checks);

@@ -46,9 +46,17 @@ struct EitherSignLinearization : Linearized {
   }
 };
 
-template <class Linearized>
-KALMAN_INLINE auto with_either_sign(const Linearized& line, const auto& model) {
-  return EitherSignLinearization<Linearized>{line, model.quaternions_read()};
+/// The linearization of a nonlinear model, from its parts.
+template <class Model, class Value, class Jacobian, class Noise, class T>
+KALMAN_INLINE auto linearization([[maybe_unused]] const Model& model, const Value& value, const Jacobian& jacobian,
+                                 const Noise& noise, Checks<T>& checks) {
+  check_model(jacobian, noise, Model::faults, checks);
+  using Linearized = Linearization<Model, Value, Jacobian, Noise, T>;
+  if constexpr (Model::has_function) {
+    return Linearized{value, jacobian, noise, checks};
+  } else {
+    return EitherSignLinearization<Linearized>{{value, jacobian, noise, checks}, model.quaternions_read()};
+  }
 }
 
 /// The linear filter's method. The others inherit it, since a linear model is exact as it is.

@@ -139,14 +139,8 @@ class Unscented : public Linear {
       const T least = resolution * line.mean[Model::Output::place(i)];
       at_risk |= variance > 0 && variance < least * least;
     });
-    check_entries(as_noise(total), Model::faults, checks);
-    using Line = Linearization<Model, decltype(line.mean), decltype(dense(line.A)), decltype(as_noise(total)), T>;
-    if constexpr (Model::has_function) {
-      return SampledLinearization<Line>{{line.mean, dense(line.A), as_noise(total), checks}, at_risk};
-    } else {
-      return SampledLinearization<EitherSignLinearization<Line>>{
-          with_either_sign(Line{line.mean, dense(line.A), as_noise(total), checks}, model), at_risk};
-    }
+    using Line = decltype(linearization(model, line.mean, dense(line.A), as_noise(total), checks));
+    return SampledLinearization<Line>{linearization(model, line.mean, dense(line.A), as_noise(total), checks), at_risk};
   }
 
   /// Whether the centre's weight is so negative that Ω need not be a covariance.

@@ -82,7 +82,8 @@ inline std::vector<Nav> smoothed(const Filter& start, const DriveLog& log, std::
 }
 
 /// Prints the horizontal errors of one run, and writes them for the plot.
-inline void report_run(const std::string& name, const std::vector<Nav>& states, const DriveLog& log, std::ostream& csv) {
+inline void report_run(const std::string& name, const std::vector<Nav>& states, const DriveLog& log,
+                       std::ostream& csv) {
   double squares = 0;
   double largest = 0;
   int count = 0;
@@ -108,12 +109,13 @@ inline void report_drive(const std::string& folder) {
   std::printf("A drive of %.0f s. The fixes' offset of (%.2f, %.2f, %.2f) m from the poses is taken out.\n", length,
               offset.x(), offset.y(), offset.z());
 
-  // The start has the first fix's place and speed, the first pose's attitude, and no knowledge of the biases. The errors
-  // of fixes last for seconds, so each one counts for far less than their scatter would suggest.
+  // The start has the first fix's place and speed, the first pose's attitude, and no knowledge of the gyro's bias. The
+  // errors of fixes last for seconds, so each one counts for far less than their scatter would suggest.
   const auto first = std::ranges::lower_bound(log.fixes, log.poses.front().time, {}, &Stamped<Fix>::time);
-  const Nav x{first->value.head<3>(), first->value.tail<3>(), log.poses.front().value.attitude,
-              Axes::Zero(),           Axes::Zero(),           Axes::UnitX()};
-  const Filter start{{}, make_receiver(3, 0.1F, 0.5F), Estimate{x, StdDev{1.0, 0.5, 0.01, 0.05, 0.1, 0.1}}};
+  const Axes zero = Axes::Zero();
+  const Nav x{first->value.head<3>(), first->value.tail<3>(), log.poses.front().value.attitude, zero, zero,
+              Axes::UnitX()};
+  const Filter start{{}, make_receiver(5, 0.3F, 0.3F), Estimate{x, StdDev{1.0, 0.5, 0.01, 0.01, 0.1, 0.1}}};
   require(start.health(), log.poses.front().time);
 
   std::ofstream csv{"inertial.csv"};

@@ -52,19 +52,28 @@ struct DriveLog {
 
   explicit DriveLog(const std::string& folder) {
     imu = read_log(
-        folder + "/imu.csv", [](double time, auto... numbers) { return Stamped<Imu>{time, floats<6>(numbers...)}; },
+        folder + "/imu.csv",
+        [](double time, auto... numbers) {
+          return Stamped<Imu>{time, floats<6>(numbers...)};
+        },
         "force_x", "force_y", "force_z", "rate_x", "rate_y", "rate_z");
     fixes = read_log(
         folder + "/gnss.csv",
-        [](double time, double arrival, auto... numbers) { return Stamped<Fix>{time, floats<6>(numbers..., 0), arrival}; },
+        [](double time, double arrival, auto... numbers) {
+          return Stamped<Fix>{time, floats<6>(numbers..., 0), arrival};
+        },
         "arrival", "north", "east", "down", "velocity_north", "velocity_east");
     speeds = read_log(
-        folder + "/speed.csv", [](double time, double speed) { return Stamped<float>{time, static_cast<float>(speed)}; },
+        folder + "/speed.csv",
+        [](double time, double speed) {
+          return Stamped<float>{time, static_cast<float>(speed)};
+        },
         "speed");
     const auto pose = [](double time, double north, double east, double down, double v_north, double v_east,
                          double v_down, auto... attitude) {
-      return Stamped<Pose>{time, {floats<3>(north, east, down), floats<3>(v_north, v_east, v_down),
-                                  Eigen::Quaternionf{floats<4>(attitude...)}}};
+      return Stamped<Pose>{time,
+                           {floats<3>(north, east, down), floats<3>(v_north, v_east, v_down),
+                            Eigen::Quaternionf{floats<4>(attitude...)}}};
     };
     poses = read_log(folder + "/pose.csv", pose, "north", "east", "down", "velocity_north", "velocity_east",
                      "velocity_down", "qx", "qy", "qz", "qw");

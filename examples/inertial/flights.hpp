@@ -27,7 +27,8 @@ class Flight {
     const Vector<3> acceleration{2 * std::sin(0.5 * t), 2 * std::cos(0.3 * t), 0.3 * std::sin(0.7 * t)};
     const Vector<3> rate{0.2 * std::sin(t), 0.2 * std::cos(0.8 * t), 0.3};
     Vector<6> imu;
-    imu << truth.attitude.conjugate() * (acceleration - Vector<3>::UnitZ() * gravity) + truth.force_bias, rate + truth.rate_bias;
+    imu << truth.attitude.conjugate() * (acceleration - Vector<3>::UnitZ() * gravity) + truth.force_bias,
+        rate + truth.rate_bias;
     truth = Strapdown{}.propagate(truth, dt, imu);
     truth.force_bias += draw(Axes::Constant(force_drift * dt));
     truth.rate_bias += draw(Axes::Constant(rate_drift * dt));

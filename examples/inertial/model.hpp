@@ -19,14 +19,15 @@ struct Navigation {
 constexpr float gravity = 9.8F;
 
 // The spectral densities of the IMU's noise, and of the drift of what should be constant.
-constexpr float force_noise = 2e-3F, rate_noise = 3e-6F;
-constexpr float force_drift = 2e-6F, rate_drift = 1e-10F, travel_drift = 1e-7F;
+constexpr float force_noise = 5e-3F, rate_noise = 1e-6F;
+constexpr float force_drift = 2e-7F, rate_drift = 1e-9F, travel_drift = 1e-7F;
 
 struct Strapdown {
   /// u is the IMU's reading: the specific force, and then the turn rate.
   template <class T>
   Navigation<T> propagate(Navigation<T> x, float dt, const Vector<6, T>& u) const {
-    const Vector<3, T> gain = (x.attitude * (u.template head<3>() - x.force_bias) + Vector<3, T>::UnitZ() * gravity) * dt;
+    const Vector<3, T> gain =
+        (x.attitude * (u.template head<3>() - x.force_bias) + Vector<3, T>::UnitZ() * gravity) * dt;
     x.position += (x.velocity + gain / 2) * dt;
     x.velocity += gain;
     x.attitude *= rotation((u.template tail<3>() - x.rate_bias) * dt);

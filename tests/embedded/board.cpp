@@ -32,7 +32,7 @@ void print(std::uint32_t number) {
   constexpr std::uint32_t paint = 0xA5C3F00D;
   std::uintptr_t top = 0;
   asm volatile("mov %0, sp" : "=r"(top));
-  std::uintptr_t low = top - 16384;
+  std::uintptr_t low = top - 32768;
   for (std::uintptr_t address = low; address < top; address += 4) word_at(address) = paint;
   job();
   while (low < top && word_at(low) == paint) low += 4;

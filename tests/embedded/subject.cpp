@@ -1,6 +1,10 @@
-// A 4×2 filter in float, chosen by a macro. EMPTY shows the size and the cost of the harness alone.
+// A filter in float, chosen by a macro: 4×2, or INERTIAL with 15 named states. EMPTY shows the size and the cost of the
+// harness alone.
 #include "subject.hpp"
 
+#if defined(INERTIAL)
+#include <Eigen/Geometry>
+#endif
 #include <kalman/kalman.hpp>
 
 #include "../benchmarks/textbook.hpp"
@@ -28,6 +32,39 @@ bool advance(auto& filter, int /*k*/, float /*dt*/, const Vector<2, float>& z) {
   filter.predict();
   filter.correct(z);
   return true;
+}
+#elif defined(INERTIAL)
+template <class T>
+struct Navigation {
+  Vector<3, T> position, velocity;
+  Eigen::Quaternion<T> attitude;
+  Vector<3, T> force_bias, rate_bias;
+};
+
+struct Strapdown {
+  template <class T>
+  Navigation<T> propagate(Navigation<T> x, float dt, const Vector<6, T>& u) const {
+    x.position += x.velocity * dt;
+    x.velocity += x.attitude * (u.template head<3>() - x.force_bias) * dt;
+    x.attitude *= rotation((u.template tail<3>() - x.rate_bias) * dt);
+    return x;
+  }
+  static auto noise() { return SpectralDensity{0.0F, 0.0F, 0.0F, 1e-4F, 1e-6F}; }
+  static auto control_noise() { return SpectralDensity{1.0F, 1.0F, 1.0F, 1e-4F, 1e-4F, 1e-4F}; }
+};
+
+auto make() {
+  const Vector<3, float> zero = Vector<3, float>::Zero();
+  const auto pose = []<class T>(const Navigation<T>& x) {
+    return Vector<7, T>{x.position.x(), x.position.y(), x.position.z(), x.attitude.x(),
+                        x.attitude.y(), x.attitude.z(), x.attitude.w()};
+  };
+  return ExtendedKalmanFilter{
+      Strapdown{}, make_sensor(pose, StdDev{0.5F}, Quaternions<3>{}),
+      Estimate{Navigation<float>{{12, 19, 0}, zero, {1, 0, 0, 0}, zero, zero}, StdDev{3.0F, 1.0F, 0.1F, 0.1F, 0.01F}}};
+}
+bool advance(auto& filter, int /*k*/, float dt, const Vector<2, float>& z) {
+  return filter.predict(dt, Vector<6, float>{0, 0, 0.1F, 0.01F, 0, 0}) && filter.correct({z(0), z(1), 0, 0, 0, 0, 1});
 }
 #elif defined(TIMELINE)
 auto make() { return make_timeline<8>(linear(), std::chrono::milliseconds{0}); }
@@ -68,7 +105,11 @@ void start() { subject.emplace(make()); }
 bool step(int k, float dt, float x, float y) { return advance(*subject, k, dt, {x, y}); }
 void report(float* numbers) {
   for (int i = 0; i < 4; ++i) {
+#if defined(INERTIAL)
+    numbers[i] = i < 2 ? subject->state().position(i) : subject->state().velocity(i - 2);
+#else
     numbers[i] = subject->state()(i);
+#endif
     numbers[4 + i] = subject->covariance()(i, i);
   }
 }

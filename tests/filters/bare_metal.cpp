@@ -17,6 +17,34 @@ float from_bits(std::uint32_t bits) {
   return std::bit_cast<float>(std::uint32_t{hidden});
 }
 
+template <class T>
+struct Wide {
+  Vector<6, T> place, rate;
+};
+
+/// It is large enough to be searched for zeros, among which a NaN must count.
+struct Pushed {
+  float drag;
+
+  template <class T>
+  Wide<T> propagate(const Wide<T>& x, float dt, const Vector<6, T>& u) const {
+    return {x.place + x.rate * dt, x.rate * drag + u * dt};
+  }
+  static auto control_noise() { return SpectralDensity{1}; }
+};
+
+int check_named(float bad) {
+  const Vector<6, float> ones = Vector<6, float>::Ones();
+  Estimate estimate{Wide<float>{ones, ones}, StdDev{1, 2}};
+  EXPECT(predict(estimate, Pushed{1}, 0.5F, ones) && estimate.covariance(&Wide<float>::rate)(0, 0) > 4.4F);
+  EXPECT(correct(estimate, make_sensor([](const auto& x) { return x.place; }, StdDev{1}), ones));
+  EXPECT(predict(estimate, Pushed{bad}, 0.5F, ones).status() == Status::non_finite_process);
+  Matrix<12, 12, float> Q = Matrix<12, 12, float>::Identity();
+  Q(7, 3) = Q(3, 7) = bad;
+  EXPECT(predict(estimate, LinearProcess{Matrix<12, 12, float>::Identity(), Q}).status() == Status::non_finite_process);
+  return 0;
+}
+
 int check(auto filter, float bad, auto... dt) {
   const Vector<3, float> z{1, 2, 3};
   EXPECT(filter.predict(dt...) && filter.correct(z) && filter.predict_measurement().nis(z) < 10);
@@ -56,5 +84,6 @@ int main() {
   for (const std::uint32_t bits : {0x7fc00000U, 0x7f800000U}) {
     if (const int line = check(sparse, from_bits(bits), 0.1F)) return line;
     if (const int line = check(dense, from_bits(bits))) return line;
+    if (const int line = check_named(from_bits(bits))) return line;
   }
 }

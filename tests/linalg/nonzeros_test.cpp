@@ -13,7 +13,8 @@ Exact sparse_transition(Random& random, int size) {
   Exact A = Exact::Identity(size, size);
   const double moving = random.uniform(0, 1);
   for (int i = 0; i < size; ++i) {
-    if (random.chance(moving * moving)) A.row(i) = A.row(i) * (random.chance(0.5) ? 1 : 0) + scattered(random, 1, size, 0.1) / 8;
+    if (random.chance(moving * moving))
+      A.row(i) = A.row(i) * (random.chance(0.5) ? 1 : 0) + scattered(random, 1, size, 0.1) / 8;
   }
   return A;
 }

@@ -1,4 +1,6 @@
+#include <Eigen/Geometry>
 #include <Eigen/LU>
+#include <sstream>
 
 #include "support/testing.hpp"
 
@@ -94,4 +96,29 @@ TEST_CASE("Eigen's expressions mix dual and plain matrices of any size") {
            x.array().sin().sum();
   };
   CHECK(derivative_error(expression, 0.3, -1.7) < 1e-9);
+}
+
+TEST_CASE("Rotations mix dual and plain operands in either order") {
+  const auto expression = []<class T>(T a, T b) -> T {
+    using Plain = detail::Element<T>;
+    const Vector<3, Plain> v{1, 2, 3};
+    const Eigen::AngleAxis<Plain> fixed_turn{1, v.normalized()};
+    const Eigen::Quaternion<Plain> p{fixed_turn};
+    const Eigen::Quaternion<T> q = rotation(Vector<3, T>{a, b, a * b});
+    return (p * q * v).x() + (q * p * (2 * v)).y() + (p * (q.vec() * a)).z() + (fixed_turn * q).w() +
+           (fixed_turn * q.vec()).x();
+  };
+  CHECK(derivative_error(expression, 0.3, -1.7) < 1e-9);
+}
+
+TEST_CASE("A dual number serves as the scalar of other libraries' templates") {
+  using Traits = Eigen::NumTraits<Dual>;
+  STATIC_REQUIRE((std::same_as<decltype(Traits::epsilon()), Dual> && std::same_as<decltype(Traits::highest()), Dual> &&
+                  std::same_as<decltype(Traits::lowest()), Dual>));
+  CHECK(std::max(Dual{0}, Traits::dummy_precision()).value == Eigen::NumTraits<double>::dummy_precision());
+  CHECK(Vector<2, Dual>{1, 2}.isApprox(Vector<2, Dual>{1, 2 + 1e-14}));
+
+  std::ostringstream text;
+  text << Dual::input(1.5, 0) << ' ' << Vector<2, Dual>{1, 2}.transpose();
+  CHECK(text.str() == "1.5 1 2");
 }

@@ -70,7 +70,8 @@ TEST_CASE("Pose readings go through series, timelines and mixtures") {
   CHECK(first.attitude.angularDistance(yawed(blended)) < 1e-12);
 
   const ExtendedKalmanFilter turning{Still{}, compass, near_pi};
-  CHECK(run_filter(turning, std::vector{lost, yawed(3.15)}, 1.0)->state().attitude.angularDistance(yawed(blended)) < 1e-12);
+  CHECK(run_filter(turning, std::vector{lost, yawed(3.15)}, 1.0)->state().attitude.angularDistance(yawed(blended)) <
+        1e-12);
   CHECK(forecast(turning, 1, 1.0)->front().reading.state().angularDistance(yawed(3.13)) < 1e-12);
   const auto simulation = simulate(turning, 1, 1, 1.0);
   CHECK(simulation->readings[0].angularDistance(simulation->states[0].attitude) < 0.05);

@@ -46,7 +46,14 @@ add_example_test(series_co2 $<TARGET_FILE:series>
   "co2: 2284 rows, 59 of them gaps. log-likelihood -?[0-9.]+\n +variance of the reading#" 0.0850 0.0859)
 add_example_test(manoeuvre $<TARGET_FILE:manoeuvre> "turning model alone#" 6 10 "m, or#" 0.5 0.9)
 if(KALMAN_LONG_RUN GREATER_EQUAL 1000000)
-  # The bounds on NEES are the chi-square ones for 20 runs of 15 states, at 99 %.
-  add_example_test(inertial $<TARGET_FILE:inertial> "rejected#" 120 220 "3 sigma:#" 99.3 99.95 "end:#" 0.80 1.22)
+  # The bounds on NEES are the chi-square ones for 20 runs of 18 states, at 99 %.
+  add_example_test(inertial $<TARGET_FILE:inertial> "rejected#" 120 220 "3 sigma:#" 99.3 99.95 "end:#" 0.82 1.20)
+  # The bounds are the errors of a 21-state filter that was told the gyro's bias, and that bias, from the data's README.
+  add_example_test(inertial_drive $<TARGET_FILE:inertial>|${data}/drive
+    "all fixes: filtered +RMS#" 0 0.28 "all fixes: smoothed +RMS#" 0 0.22
+    "fixes and wheels: filtered +RMS#" 0 0.28 "fixes and wheels: smoothed +RMS#" 0 0.22
+    "outage: filtered[^\n]*largest#" 0 4.2 "outage: smoothed[^\n]*largest#" 0 0.4
+    "outage and wheels: filtered[^\n]*largest#" 0 1.7 "outage and wheels: smoothed[^\n]*largest#" 0 0.4
+    "to be x#" -0.011 -0.009 ", y#" -0.036 -0.034 ", z#" 0.067 0.069)
 endif()
 add_example_test(tracker $<TARGET_FILE:tracker> "gave#" 5 5 "detections#" 3 4.5 "px, tracks#" 0 2.5)

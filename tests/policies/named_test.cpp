@@ -75,7 +75,8 @@ TEST_CASE("A named inertial state has the A and the W of its model") {
   Vector<15> q = Vector<15>::Zero();
   q.tail<6>() << 1e-3, 1e-3, 1e-3, 1e-4, 1e-4, 1e-4;
   const Exact Qu = exact(Vector<6>{0.1, 0.2, 0.3, 0.01, 0.02, 0.03} / dt).asDiagonal();
-  const Exact expected = sandwich(AW.leftCols(15), P) + sandwich(AW.rightCols(6), Qu) + Exact{exact(q * dt).asDiagonal()};
+  const Exact expected =
+      sandwich(AW.leftCols(15), P) + sandwich(AW.rightCols(6), Qu) + Exact{exact(q * dt).asDiagonal()};
 
   Estimate estimate{x, fixed<15>(P)};
   REQUIRE(without_heap([&] { return predict(estimate, Strapdown{}, dt, u); }));

@@ -45,10 +45,11 @@ consteval bool has_array_member() {
   if constexpr (after < 0) {
     return false;
   } else {
-    return []<int... Before, int... After>(std::integer_sequence<int, Before...>, std::integer_sequence<int, After...>) {
-      return !requires { Struct{AnyMemberAt<Before>{}..., {}, AnyMemberAt<After>{}...}; };
-    }(std::make_integer_sequence<int, Place>{}, std::make_integer_sequence<int, after>{}) ||
-           has_array_member<Struct, Place + 1>();
+    return
+        []<int... Before, int... After>(std::integer_sequence<int, Before...>, std::integer_sequence<int, After...>) {
+          return !requires { Struct{AnyMemberAt<Before>{}..., {}, AnyMemberAt<After>{}...}; };
+        }(std::make_integer_sequence<int, Place>{}, std::make_integer_sequence<int, after>{}) ||
+        has_array_member<Struct, Place + 1>();
   }
 }
 
@@ -59,10 +60,10 @@ concept HasBaseClass = requires { Struct{AnyBase<Struct>{}}; };
 template <class Struct>
 KALMAN_INLINE constexpr auto apply_to_members(const auto& function, Struct& object) {
   constexpr int count = count_members<std::remove_const_t<Struct>>();
-#define KALMAN_MEMBERS(size, ...)   \
-  if constexpr (count == (size)) {  \
-    auto& [__VA_ARGS__] = object;   \
-    return function(__VA_ARGS__);   \
+#define KALMAN_MEMBERS(size, ...)  \
+  if constexpr (count == (size)) { \
+    auto& [__VA_ARGS__] = object;  \
+    return function(__VA_ARGS__);  \
   }
   KALMAN_MEMBERS(1, a)
   KALMAN_MEMBERS(2, a, b)

@@ -165,7 +165,8 @@ Result<SystemOf<Process, Sensor>> system_of(const Process& process, const Sensor
 
   const auto motion = adapt_process(process, Inputs<Scalar, Absent>{dt, {}});
   return make_system<N, M, Scalar>(to_matrix(motion.matrix()), evaluated<Scalar>(sensor.observation()),
-                                   to_matrix(motion.noise()), noise_matrix<M, Scalar>(sensor.noise()), C, Time::discrete, dt);
+                                   to_matrix(motion.noise()), noise_matrix<M, Scalar>(sensor.noise()), C,
+                                   Time::discrete, dt);
 }
 
 }  // namespace detail

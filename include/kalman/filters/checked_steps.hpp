@@ -122,8 +122,7 @@ Outcome predict(Belief& estimate, const Process& process, const Arguments&... ar
 }
 
 /// Takes in the reading z. A `Mask`, a `Gate` and `Iterated` may follow it.
-template <AnyEstimate Belief, class Sensor,
-          class Reading = detail::ReadingOf<Sensor, Belief>, class... Options>
+template <AnyEstimate Belief, class Sensor, class Reading = detail::ReadingOf<Sensor, Belief>, class... Options>
 Correction<detail::size_of_reading<Sensor, Belief>, typename Belief::Scalar> correct(Belief& estimate,
                                                                                      const Sensor& sensor,
                                                                                      const Reading& z,

@@ -44,8 +44,8 @@ struct WithKeptFactors : Method {
 
 /// The unscented method, which has a state, adds to Q what its sigma points find.
 template <class Form, class Process, class Method>
-concept KeepsFactors = requires(Form form) { form.factors(); } && MatrixLike<result::noise<Process>> &&
-                       !TimedProcess<Process> && !HasControlNoise<Process> && !named::noise_jacobian<Process> &&
-                       std::is_empty_v<Method>;
+concept KeepsFactors =
+    requires(Form form) { form.factors(); } && MatrixLike<result::noise<Process>> && !TimedProcess<Process> &&
+    !HasControlNoise<Process> && !named::noise_jacobian<Process> && std::is_empty_v<Method>;
 
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -35,7 +35,8 @@ consteval bool check_correct_arguments() {
   KALMAN_REQUIRE(ReadingLike<Z>, "the reading z must be a Vector<M>, a plain number where M is 1, or a quaternion")
   KALMAN_REQUIRE((Sized<Z, rows_of<Expected>, 1>),
                  "wrong size: the reading z must be a fixed-size vector with one entry per row of H, or just like h(x)")
-  KALMAN_REQUIRE((MadeOf<Z, ScalarOf<Expected>>), "mixed scalar types: the reading z must have the filter's scalar type")
+  KALMAN_REQUIRE((MadeOf<Z, ScalarOf<Expected>>),
+                 "mixed scalar types: the reading z must have the filter's scalar type")
   KALMAN_REQUIRE((CorrectOption<Options> && ...),
                  "only a Mask and a Gate may follow the reading z, and for a nonlinear sensor Iterated or SigmaPoints")
   KALMAN_REQUIRE(((!is_mask<Options> || std::same_as<Options, Mask<M>>)&&...),

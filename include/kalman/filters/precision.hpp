@@ -44,7 +44,8 @@ KALMAN_COLD bool is_too_thin(const Form& form, const Column<N, T>& noise) {
 }
 
 /// Whether each state's correlations with all others add up to clearly less than 1. Then no direction of P is thin
-/// (Gershgorin, whose theorem allows any scales). That holds for a while after most starts, and takes N² operations where the full test takes N³.
+/// (Gershgorin, whose theorem allows any scales). That holds for a while after most starts, and takes N² operations
+/// where the full test takes N³.
 template <class Form, int N = Form::size, class T = typename Form::Scalar>
 KALMAN_NOINLINE bool is_clearly_wide([[maybe_unused]] const Form& form) {
   if constexpr (PredictsSparsely<Form>) {
@@ -56,7 +57,8 @@ KALMAN_NOINLINE bool is_clearly_wide([[maybe_unused]] const Form& form) {
     for (int j = 0; j < N; ++j) {
       const T scale = rough_reciprocal_root(P[j].at(j));
       spreads.at(j) = P[j].at(j) * scale;
-      loop<Wide::count>(0, Wide::count, [&](int p) KALMAN_LAMBDA { sums.packs[p] += magnitude(P[j].packs[p]) * scale; });
+      loop<Wide::count>(0, Wide::count,
+                        [&](int p) KALMAN_LAMBDA { sums.packs[p] += magnitude(P[j].packs[p]) * scale; });
     }
     // Each sum holds the state's own correlation of 1.
     return is_at_most(sums - spreads * (2 - T{1} / 16), 0);

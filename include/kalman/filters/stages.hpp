@@ -117,9 +117,9 @@ enum class Product : std::uint8_t { patterned, sparse };
 
 /// Whether the second is open to a model.
 template <class Form, class Jacobian>
-concept MayBeSparse = PredictsSparsely<Form> &&
-                      (KnowsNonzeros<Jacobian> || (is_sparse<typename Form::Scalar>(Jacobian::pattern) &&
-                                                   Form::size > max_unrolled));
+concept MayBeSparse =
+    PredictsSparsely<Form> &&
+    (KnowsNonzeros<Jacobian> || (is_sparse<typename Form::Scalar>(Jacobian::pattern) && Form::size > max_unrolled));
 
 template <Product Way>
 KALMAN_INLINE auto prior(const auto& form, const auto& model, auto& checks) {

@@ -50,12 +50,14 @@ concept AskedAgain = std::derived_from<Method, Linear> && Sensor::linear;
 
 template <class Sensor, class Method, int Stored, class T, class... Options>
 KALMAN_INLINE Corrected<Sensor, Stored, T> correct_carefully(auto& estimate, const Sensor& sensor, const Method& method,
-                                                const auto& model, const Reading<Stored, T, Options...>& reading);
+                                                             const auto& model,
+                                                             const Reading<Stored, T, Options...>& reading);
 
 /// Takes in a reading: by the short form where little cancels, and otherwise on the careful path.
 template <Path Preferred = Path::short_form, class Sensor, class Method, int Stored, class T, class... Options>
 KALMAN_INLINE Corrected<Sensor, Stored, T> correct_step(auto& estimate, const Sensor& sensor, const Method& method,
-                                           const Reading<Stored, T, Options...>& reading, Checks<T> checks) {
+                                                        const Reading<Stored, T, Options...>& reading,
+                                                        Checks<T> checks) {
   using Linearized = decltype(method.linearize(sensor, estimate.form, estimate.x, checks));
   constexpr Path path = has_short_form<decltype(estimate.form), Linearized>() ? Preferred : Path::careful;
   const int components = std::popcount(Bits{reading.present});
@@ -94,15 +96,16 @@ KALMAN_INLINE Corrected<Sensor, Stored, T> correct_step(auto& estimate, const Se
 /// The careful path stands in a function of its own, which leaves all registers to the short form.
 template <class Sensor, int Stored, class T, class... Options>
 KALMAN_NOINLINE Corrected<Sensor, Stored, T> correct_apart(auto& estimate, Sensor sensor, auto method,
-                                              const Reading<Stored, T, Options...>& reading) {
+                                                           const Reading<Stored, T, Options...>& reading) {
   return correct_step<Path::careful>(estimate, sensor, method, reading, Checks<T>{});
 }
 
 /// Handing the reading or a linear sensor's matrices to that function would keep them in memory at all times. So it
 /// gets a copy of the first, and asks the sensor again.
 template <class Sensor, class Method, int Stored, class T, class... Options>
-KALMAN_INLINE Corrected<Sensor, Stored, T> correct_carefully(auto& estimate, const Sensor& sensor, const Method& /*method*/,
-                                                const auto& model, const Reading<Stored, T, Options...>& reading) {
+KALMAN_INLINE Corrected<Sensor, Stored, T> correct_carefully(auto& estimate, const Sensor& sensor,
+                                                             const Method& /*method*/, const auto& model,
+                                                             const Reading<Stored, T, Options...>& reading) {
   Reading<Stored, T, Options...> copy{only(first_bits(Stored), reading.z), reading.present, reading.gate};
   if constexpr (AskedAgain<Sensor, Method>) {
     return correct_apart(estimate, sensor, Linear{}, copy);

@@ -15,7 +15,8 @@ consteval bool check_alike() {
                  "wrong size: the estimates must be of the same state")
   KALMAN_REQUIRE(((Rest::Space::quaternions == First::Space::quaternions &&
                    (!NamedState<typename First::State> || !NamedState<typename Rest::State> ||
-                    std::same_as<WithScalar<typename Rest::State, typename First::Scalar>, typename First::State>)) && ...),
+                    std::same_as<WithScalar<typename Rest::State, typename First::Scalar>, typename First::State>)) &&
+                  ...),
                  "the estimates must be of the same state, with the same members and quaternions")
   KALMAN_REQUIRE((std::same_as<typename Rest::Scalar, typename First::Scalar> && ...),
                  "mixed scalar types: the estimates must all be float or all be double")

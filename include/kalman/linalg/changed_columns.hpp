@@ -58,8 +58,9 @@ class ChangedColumns {
     if (!std::exchange(P.complete, true)) mirror<true>(P.whole);
     for_bits(changed_, [&](int j) KALMAN_LAMBDA { P.whole[j] = columns_[j]; });
     for_chunks([&](int first, auto count) KALMAN_LAMBDA {
-      for_bits(~changed_ & first_bits(N),
-               [&](int j) KALMAN_LAMBDA { set_chunk(P.whole[j], first, chunk_of<decltype(count)::value>(rows_[j], first)); });
+      for_bits(~changed_ & first_bits(N), [&](int j) KALMAN_LAMBDA {
+        set_chunk(P.whole[j], first, chunk_of<decltype(count)::value>(rows_[j], first));
+      });
     });
     for (int j = 0; j < N; ++j) P.whole[j].at(j) = variances_[j];
   }

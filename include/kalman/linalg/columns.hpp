@@ -147,7 +147,10 @@ KALMAN_INLINE Column<N, T, Width> variances_of(const Columns<N, N, T, Width>& P)
 
 /// A model's noise of which only the lower triangle is stored.
 template <class Values>
-concept IsTriangle = requires(Values C) { C.values.diagonal(); C.values.entries; };
+concept IsTriangle = requires(Values C) {
+  C.values.diagonal();
+  C.values.entries;
+};
 
 /// Whether the checks of a model's noise work in SIMD registers, where a step loads its columns anyway.
 template <class T, class Values>

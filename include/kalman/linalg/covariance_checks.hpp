@@ -3,8 +3,8 @@
 /// The tests that a matrix must pass to be a covariance.
 
 #include <kalman/linalg/checks.hpp>
-#include <kalman/linalg/nonzeros.hpp>
 #include <kalman/linalg/ldl.hpp>
+#include <kalman/linalg/nonzeros.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
 
@@ -51,7 +51,8 @@ KALMAN_COLD KALMAN_PURE Status examine_entries(const T* C, int n, Faults faults)
 template <class T, class Values>
 KALMAN_INLINE bool is_finite_below(const Values& C) {
   constexpr int N = Values::rows;
-  constexpr int width = is_small_and_sparse<T>(Values::pattern) || IsTriangle<Values> || assumes_finite ? 1 : column_width<N, T>;
+  constexpr int width =
+      is_small_and_sparse<T>(Values::pattern) || IsTriangle<Values> || assumes_finite ? 1 : column_width<N, T>;
   auto sums = Column<N, T, width>::zero();
   if constexpr (width == 1) {
     for_lower<N>([&](int i, int j) KALMAN_LAMBDA { sums[i] += C.is_zero(i, j) ? -T{0} : C(i, j); });
@@ -70,7 +71,8 @@ KALMAN_INLINE bool has_plain_nonzeros(const Values& C) {
   const auto variances = diagonal_of<Values::rows, T>(C);
   bool plain = is_finite(variances) && minimum(variances) >= 0;
   for_bits(coupled_states(C), [&](int j) KALMAN_LAMBDA {
-    for_bits(nonzeros_in_row(C, j), [&](int i) KALMAN_LAMBDA { plain &= is_finite(C(j, i)) && !differ(C(i, j), C(j, i)); });
+    for_bits(nonzeros_in_row(C, j),
+             [&](int i) KALMAN_LAMBDA { plain &= is_finite(C(j, i)) && !differ(C(i, j), C(j, i)); });
   });
   return plain;
 }

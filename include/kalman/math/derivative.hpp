@@ -116,7 +116,8 @@ KALMAN_FLATTEN auto differentiate(const auto& f, const Column<Stored, T>& x) {
     if (first < 0) {
       result.set_row(To::row(i), number.slope);
     } else if constexpr (To::extra > 0) {
-      q[i - first] = number;
+      // A copy of the whole number would keep the result in memory.
+      q[i - first] = {number.value, number.slope * T{1}};
       if (i < first + 3) return;
       // A small turn is twice the vector part of q⁻¹ ⊗ q(δ).
       const Quaternion<T> at{q[0].value, q[1].value, q[2].value, q[3].value};

@@ -46,9 +46,7 @@ struct Dual {
   friend Dual operator-(const Dual& a) { return a.chain(-a.value, -1); }
   friend Dual operator+(const Dual& a, const Dual& b) { return chain(a.value + b.value, a, 1, b, 1); }
   friend Dual operator-(const Dual& a, const Dual& b) { return chain(a.value - b.value, a, 1, b, -1); }
-  friend Dual operator*(const Dual& a, const Dual& b) {
-    return chain(a.value * b.value, a, b.value, b, a.value);
-  }
+  friend Dual operator*(const Dual& a, const Dual& b) { return chain(a.value * b.value, a, b.value, b, a.value); }
   friend Dual operator/(const Dual& a, const Dual& b) {
     const T ratio = a.value / b.value;
     return chain(ratio, a, 1 / b.value, b, -ratio * (1 / b.value));
@@ -72,11 +70,11 @@ struct Dual {
   friend std::partial_ordering operator<=>(const Dual& a, const Dual& b) { return a.value <=> b.value; }
 
   // f(a), with its derivative in terms of x = a and y = f(a).
-#define KALMAN_UNARY(f, derivative)            \
-  friend Dual f(const Dual& a) { \
-    [[maybe_unused]] const T x = a.value;      \
-    const T y = std::f(a.value);               \
-    return a.chain(y, derivative);             \
+#define KALMAN_UNARY(f, derivative)       \
+  friend Dual f(const Dual& a) {          \
+    [[maybe_unused]] const T x = a.value; \
+    const T y = std::f(a.value);          \
+    return a.chain(y, derivative);        \
   }
   KALMAN_UNARY(abs, x < 0 ? -1 : 1)
   KALMAN_UNARY(fabs, x < 0 ? -1 : 1)
@@ -129,12 +127,8 @@ struct Dual {
     return chain(power, a, by_a, b, by_b);
   }
   friend Dual fmod(const Dual& a, const Dual& b) { return a.reduced(std::fmod(a.value, b.value), b); }
-  friend Dual remainder(const Dual& a, const Dual& b) {
-    return a.reduced(std::remainder(a.value, b.value), b);
-  }
-  friend Dual copysign(const Dual& a, const Dual& b) {
-    return std::signbit(a.value) == std::signbit(b.value) ? a : -a;
-  }
+  friend Dual remainder(const Dual& a, const Dual& b) { return a.reduced(std::remainder(a.value, b.value), b); }
+  friend Dual copysign(const Dual& a, const Dual& b) { return std::signbit(a.value) == std::signbit(b.value) ? a : -a; }
   friend Dual fma(const Dual& a, const Dual& b, const Dual& c) { return a * b + c; }
   friend Dual fmin(const Dual& a, const Dual& b) { return b < a || isnan(a) ? b : a; }
   friend Dual fmax(const Dual& a, const Dual& b) { return b > a || isnan(a) ? b : a; }

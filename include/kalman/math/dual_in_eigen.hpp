@@ -75,10 +75,11 @@ struct ScalarBinaryOpTraits<kalman::detail::Dual<T, N>, T, Operation> {
 };
 template <class T, int N, class Operation>
 struct ScalarBinaryOpTraits<T, kalman::detail::Dual<T, N>, Operation> {
-  static_assert(!kalman::detail::Assignment<Operation, T, kalman::detail::Dual<T, N>>,
-                "kalman: a value that depends on x or u cannot go into a plain vector or matrix such as Vector3d, which "
-                "would drop its derivatives; write Vector<3, T> or Matrix<3, 3, T>, at the line of your model that is "
-                "named here");
+  static_assert(
+      !kalman::detail::Assignment<Operation, T, kalman::detail::Dual<T, N>>,
+      "kalman: a value that depends on x or u cannot go into a plain vector or matrix such as Vector3d, which "
+      "would drop its derivatives; write Vector<3, T> or Matrix<3, 3, T>, at the line of your model that is "
+      "named here");
   using ReturnType = kalman::detail::Dual<T, N>;
 };
 

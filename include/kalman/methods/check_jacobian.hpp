@@ -129,7 +129,7 @@ JacobianCheck check_jacobian(const Policy& policy, const State& x, const Argumen
     using X = SensorArgument<Policy, Types>;
     static_assert(check_sensor<Policy, Types::size, X>());
     return compare_jacobian<is_differentiable<Policy, Role::sensor, Types::size, X>()>(adapt_sensor<Types>(policy),
-                                                                                      to_column<Scalar>(x));
+                                                                                       to_column<Scalar>(x));
   }
 }
 

@@ -16,9 +16,10 @@ consteval bool check_process_for() {
   } else if constexpr (OnAxes<typename Belief::Form>) {
     return check_process_axes<Process, Belief::size, Belief::Form::axes>();
   } else if constexpr (NonlinearProcess<Process>) {
-    KALMAN_REQUIRE(Belief::Space::quaternions == quaternions_of<Process>() || (NamedState<X> && !named::quaternions<Process>),
-                   "the estimate and the process disagree on where the quaternions are: write Estimate{x, P, "
-                   "StateSpace<Process>{}}")
+    KALMAN_REQUIRE(
+        Belief::Space::quaternions == quaternions_of<Process>() || (NamedState<X> && !named::quaternions<Process>),
+        "the estimate and the process disagree on where the quaternions are: write Estimate{x, P, "
+        "StateSpace<Process>{}}")
     KALMAN_REQUIRE((angles_of<Process>() & 15 * Belief::Space::quaternions) == 0,
                    "an index in the process's angles lies in a quaternion; list a named state's angles in the state")
     return Method::template check_nonlinear<Process, Role::process, Belief::size, X>();

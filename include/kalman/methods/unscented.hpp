@@ -158,17 +158,18 @@ class Unscented : public Linear {
     int pivots[std::size_t{N}];
   };
 
-  /// The steps follow the lower Cholesky factor of P, unless that needs pivots. An attitude always does, so that an axis
-  /// of which little is known has a point to itself and cannot leak into the others.
+  /// The steps follow the lower Cholesky factor of P, unless that needs pivots. An attitude always does, so that an
+  /// axis of which little is known has a point to itself and cannot leak into the others.
   template <class Space, int Stored>
   KALMAN_INLINE Steps steps_from(const Column<Stored, T>& x, const Symmetric<N, T>& P) const {
     Steps steps;
     const auto set = [&](int j, int pivot, T weight, const auto& direction) KALMAN_LAMBDA {
       const T length = spread_ * root(weight);
       const T least = least_step(x[Space::place(pivot)], P(pivot, pivot));
-      const Column<N, T> delta = exact_step<Space>(x, Column<N, T>::generate([&](int i) KALMAN_LAMBDA {
-                                                     return i == pivot ? std::max(length, least) : direction(i) * length;
-                                                   }));
+      const Column<N, T> delta =
+          exact_step<Space>(x, Column<N, T>::generate([&](int i) KALMAN_LAMBDA {
+                              return i == pivot ? std::max(length, least) : direction(i) * length;
+                            }));
       store(steps.deltas[j], delta);
       steps.scales[j] = rarely(length < least) ? (length / delta[pivot]) * (length / delta[pivot]) : 1;
       steps.pivots[j] = pivot;

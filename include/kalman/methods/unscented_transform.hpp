@@ -35,8 +35,7 @@ struct FunctionAsSensor {
 /// Passes an estimate through a function of its state. A function object may declare `angles` for its results.
 template <AnyEstimate Belief, class Function>
   requires std::invocable<Function, detail::FunctionArgument<Function, Belief>>
-Result<Transformed<Belief::size, detail::rows_of<detail::ValueAt<Function, Belief>>,
-                   typename Belief::Scalar>>
+Result<Transformed<Belief::size, detail::rows_of<detail::ValueAt<Function, Belief>>, typename Belief::Scalar>>
 unscented_transform(const Belief& estimate, const Function& function, const SigmaPoints& points = {}) {
   using Scalar = typename Belief::Scalar;
   using Sensor = detail::FunctionAsSensor<Function>;
@@ -45,7 +44,8 @@ unscented_transform(const Belief& estimate, const Function& function, const Sigm
   if (moments_of(estimate).form.undetermined() != 0) return Status::undetermined;
 
   const Sensor sensor{function};
-  const detail::Model<detail::Role::sensor, const Sensor&, detail::FunctionArgument<Function, Belief>, typename Belief::Space, detail::SpaceOf<Function>>
+  const detail::Model<detail::Role::sensor, const Sensor&, detail::FunctionArgument<Function, Belief>,
+                      typename Belief::Space, detail::SpaceOf<Function>>
       model{sensor};
   const auto P = moments_of(estimate).form.covariance();
   detail::Checks<Scalar> checks;

@@ -103,8 +103,8 @@ class FunctionSensor {
   Covariance noise_;
 };
 
-/// A sensor that reads `h(x)`, which is a number, a vector or a quaternion. The noise is a `StdDev`, a `Variance` or the
-/// matrix R. `Angles<…>{}` and `Quaternions<…>{}` may follow it.
+/// A sensor that reads `h(x)`, which is a number, a vector or a quaternion. The noise is a `StdDev`, a `Variance` or
+/// the matrix R. `Angles<…>{}` and `Quaternions<…>{}` may follow it.
 template <class Function, class Covariance, class... Lists>
 auto make_sensor(Function h, const Covariance& noise, Lists... /*lists*/) {
   return FunctionSensor<Function, decltype(detail::kept(noise)), Lists...>{h, detail::kept(noise)};

@@ -35,8 +35,9 @@ class Joined {
   static constexpr Pattern<N> transition_pattern =
       side_by_side(detail::transition_pattern_of<First, split, split>(),
                    detail::transition_pattern_of<Second, N - split, N - split>());
-  static constexpr Pattern<N> noise_pattern = side_by_side(detail::whole_noise_pattern<detail::DiscreteOf<First>, split>(),
-                                                           detail::whole_noise_pattern<detail::DiscreteOf<Second>, N - split>());
+  static constexpr Pattern<N> noise_pattern =
+      side_by_side(detail::whole_noise_pattern<detail::DiscreteOf<First>, split>(),
+                   detail::whole_noise_pattern<detail::DiscreteOf<Second>, N - split>());
   static constexpr auto loading_pattern = [] {
     if constexpr (SeriesPart<First> && SeriesPart<Second>) {
       return Pattern<1, N>{

@@ -1,8 +1,8 @@
 #pragma once
 
-/// The adapter that gives every policy one form, a `Model`. Whether a policy is linear, takes `dt` or u, names its state,
-/// or gives its noise in a unit or its matrices through `discretize` is settled here, so that no method or step needs to
-/// ask.
+/// The adapter that gives every policy one form, a `Model`. Whether a policy is linear, takes `dt` or u, names its
+/// state, or gives its noise in a unit or its matrices through `discretize` is settled here, so that no method or step
+/// needs to ask.
 
 #include <kalman/math/derivative.hpp>
 #include <kalman/policies/inputs.hpp>
@@ -255,7 +255,8 @@ struct Model {
       const auto C = own_noise();
       check_entries(C, faults, checks);
       // The mapping may hide that R is indefinite.
-      if constexpr (As == Role::sensor) check_definiteness(lower_triangle<decltype(C)::rows, Scalar>(C), faults, checks);
+      if constexpr (As == Role::sensor)
+        check_definiteness(lower_triangle<decltype(C)::rows, Scalar>(C), faults, checks);
       const auto W = dense(evaluated<Scalar>(call_noise_jacobian(from_column<X>(x))));
       return as_noise(mapped_noise(W, C, faults, checks));
     }
@@ -265,9 +266,7 @@ struct Model {
   template <int N, int U>
   KALMAN_INLINE auto with_control_noise(const auto& Q, Matrix<N, U, Scalar> W) const {
     if constexpr (Density<result::control_noise<Policy>>) W *= reciprocal_or_zero(root(inputs.dt));
-    const auto Qu = patterned_noise<U, Scalar>(policy.control_noise());
-    Checks<Scalar> made_before;
-    return as_noise(mapped_noise(dense(W), Qu, faults, made_before) + Q);
+    return plus_mapped_noise(Q, W, patterned_noise<U, Scalar>(policy.control_noise()));
   }
 };
 #undef KALMAN_CALL
@@ -282,9 +281,8 @@ struct Trusted : Model {
 template <class Model>
 struct Prepared : Trusted<Model> {
   KALMAN_INLINE auto matrix() const {
-    return as<decltype(Model::matrix())>(Preparer::prepared(this->policy)->matrix, [&]() KALMAN_LAMBDA -> decltype(auto) {
-      return this->call_matrix();
-    });
+    return as<decltype(Model::matrix())>(Preparer::prepared(this->policy)->matrix,
+                                         [&]() KALMAN_LAMBDA -> decltype(auto) { return this->call_matrix(); });
   }
   KALMAN_INLINE auto noise() const {
     return as<decltype(Model::noise())>(Preparer::prepared(this->policy)->noise,

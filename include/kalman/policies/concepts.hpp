@@ -54,9 +54,8 @@ struct ControlledCall {
   using Either = std::conditional_t<Present<OfPlain>, OfPlain, OfBraces>;
 
   // Braces would also fit a dt.
-  static constexpr bool ends_in_dt = requires {
-    requires !is_plain && Present<result::propagate<Process, Arguments..., Scalar>>;
-  };
+  static constexpr bool ends_in_dt =
+      requires { requires !is_plain && Present<result::propagate<Process, Arguments..., Scalar>>; };
   using F = Either<typename Plain::F,
                    std::conditional_t<ends_in_dt, Absent, result::braced::propagate<Process, Arguments...>>>;
   using J = Either<typename Plain::J, result::braced::jacobian<Process, Arguments...>>;
@@ -94,8 +93,8 @@ template <class Process, class... Dt>
 struct ProcessMatrices {
   using A = result::transition<Process, Dt...>;
   using B = result::control<Process, Dt...>;
-  using Q = std::conditional_t<Present<result::noise<Process, Dt...>>, result::noise<Process, Dt...>,
-                               result::noise<Process>>;
+  using Q =
+      std::conditional_t<Present<result::noise<Process, Dt...>>, result::noise<Process, Dt...>, result::noise<Process>>;
 };
 
 template <class Process>
@@ -129,8 +128,8 @@ using SensorScalar = NoiseScalar<result::noise<Sensor>, result::observation<Sens
 
 /// Whether the noise of u is that of each sample, so that two short steps do not add up to one long one.
 template <class Process>
-concept HasSampledNoise = CovarianceLike<result::control_noise<DiscreteOf<Process>>> ||
-                          requires { requires Process::has_sampled_noise; };
+concept HasSampledNoise =
+    CovarianceLike<result::control_noise<DiscreteOf<Process>>> || requires { requires Process::has_sampled_noise; };
 
 /// The number of states of a linear process.
 template <class Process>

@@ -12,12 +12,12 @@ namespace kalman::inline KALMAN_ABI::detail {
 
 // result::<member><Policy, Arguments...> is the plain type that the call returns, or `Absent`. Those in `braced` end
 // the call with an argument {}, which fits a parameter of any size that the other arguments have settled.
-#define KALMAN_RESULT_WITH(member, arguments)                                     \
-  template <class Policy, class... Arguments>                                     \
+#define KALMAN_RESULT_WITH(member, arguments)                                        \
+  template <class Policy, class... Arguments>                                        \
   auto call_##member(int)->decltype(std::declval<const Policy&>().member arguments); \
-  template <class...>                                                             \
-  Absent call_##member(...);                                                      \
-  template <class Policy, class... Arguments>                                     \
+  template <class...>                                                                \
+  Absent call_##member(...);                                                         \
+  template <class Policy, class... Arguments>                                        \
   using member = std::remove_cvref_t<decltype(call_##member<Policy, Arguments...>(0))>;
 #define KALMAN_RESULT_OF(member) KALMAN_RESULT_WITH(member, (std::declval<const Arguments&>()...))
 #define KALMAN_BRACED_RESULT_OF(member) KALMAN_RESULT_WITH(member, (std::declval<const Arguments&>()..., {}))

@@ -129,4 +129,37 @@ KALMAN_INLINE auto mapped_noise(const Values& W, const auto& C, Faults faults, C
   return mapped;
 }
 
+template <int N, int L, class T>
+auto plus_sparse_product(const auto& Q, const Matrix<N, L, T>& W, const auto& C) {
+  Bits reached = 0;
+  for (int k = 0; k < L; ++k) reached |= nonzeros_in_column<T>(view(W), k);
+  Searched<Patterned<N, N, Pattern<N>::full(), Matrix<N, N, T>>, T> total{{Matrix<N, N, T>::Zero()}, {{}, true, false}};
+  for (int i = 0; i < N; ++i) {
+    for_bits(nonzeros_in_row(Q, i), [&](int j) KALMAN_LAMBDA { total.values(i, j) = Q(i, j); });
+    total.nonzeros.in_row[i] = nonzeros_in_row(Q, i) | (has(reached, i) ? reached : 0);
+  }
+  for_bits(reached, [&](int i) KALMAN_LAMBDA {
+    const Column<L, T> WC = C * row_of<T>(view(W), i);
+    const auto entry = [&](int j) KALMAN_LAMBDA { return dot(WC, row_of<T>(view(W), j)); };
+    total.values(i, i) += magnitude(entry(i));
+    for_bits(reached & first_bits(i), [&](int j) KALMAN_LAMBDA {
+      const T covariance = entry(j);
+      total.values(i, j) += covariance;
+      total.values(j, i) += covariance;
+    });
+  });
+  return total;
+}
+
+/// Q + W C Wᵀ, for a C that is known to be a covariance. In a large model, W reaches few of the states.
+template <int N, int L, class T>
+KALMAN_INLINE auto plus_mapped_noise(const auto& Q, const Matrix<N, L, T>& W, const auto& C) {
+  if constexpr (N < least_searched) {
+    Checks<T> made_before;
+    return as_noise(mapped_noise(view(W), C, faults_of_Q, made_before) + Q);
+  } else {
+    return plus_sparse_product(Q, W, C);
+  }
+}
+
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -90,8 +90,8 @@ consteval bool has_rows() {
 /// A `control_noise` that returns a unit, but that the library cannot call.
 template <class Process>
 concept MisdeclaresControlNoise =
-    !HasControlNoise<Process> &&
-    (Noise<result::control_noise<Process, double>> || requires(Process p) { requires Noise<decltype(p.control_noise())>; });
+    !HasControlNoise<Process> && (Noise<result::control_noise<Process, double>> ||
+                                  requires(Process p) { requires Noise<decltype(p.control_noise())>; });
 
 /// Where a process's noise comes from, and whether that goes with its `dt` and u.
 template <class Process, class X>
@@ -105,8 +105,9 @@ consteval bool check_process_noise() {
                  "a SpectralDensity comes from noise() without dt; the library multiplies it by dt")
   KALMAN_REQUIRE(!HasDiscretize<Process> || !HasControlNoise<Process>,
                  "declare control_noise in the process that discretize returns")
-  KALMAN_REQUIRE((!HasControlNoise<Process> || !Density<Qu> || TimedProcess<Process, X>),
-                 "a control_noise that is a SpectralDensity needs dt, and so noise must take dt or be a SpectralDensity")
+  KALMAN_REQUIRE(
+      (!HasControlNoise<Process> || !Density<Qu> || TimedProcess<Process, X>),
+      "a control_noise that is a SpectralDensity needs dt, and so noise must take dt or be a SpectralDensity")
   KALMAN_REQUIRE((!MatrixLike<Qu> || std::same_as<ScalarOf<Qu>, ScalarOf<X>>),
                  "mixed scalar types: control_noise must have the filter's scalar type")
   return true;
@@ -172,14 +173,16 @@ consteval bool check_nonlinear_process() {
   using Scalar = ScalarOf<X>;
   using Call = CallOf<Process, X>;
   using F = typename Call::F;
-  KALMAN_REQUIRE(StateLike<F>,
-                 "propagate has the wrong signature: it must be const and take the estimate's state x; then dt, just if "
-                 "noise takes dt or returns a SpectralDensity; then u as a vector, if there is one")
+  KALMAN_REQUIRE(
+      StateLike<F>,
+      "propagate has the wrong signature: it must be const and take the estimate's state x; then dt, just if "
+      "noise takes dt or returns a SpectralDensity; then u as a vector, if there is one")
   KALMAN_REQUIRE((Sized<F, rows_of<X>, 1> && (!NamedState<F> || std::same_as<WithScalar<F, Scalar>, State>)),
                  "wrong size: propagate must return a vector or a named state like the state x")
   KALMAN_REQUIRE((MadeOf<F, Scalar>), "mixed scalar types: propagate must return the scalar type of x")
-  KALMAN_REQUIRE(!HasControlNoise<Process> || requires { requires !Call::is_plain; },
-                 "with control_noise, propagate must be a template on T that takes u as a const Vector<U, T>&")
+  KALMAN_REQUIRE(
+      !HasControlNoise<Process> || requires { requires !Call::is_plain; },
+      "with control_noise, propagate must be a template on T that takes u as a const Vector<U, T>&")
   KALMAN_REQUIRE(!named::noise_jacobian<Process> || named::noise<Process>,
                  "noise_jacobian goes with noise; that of control_noise is automatic")
   return check_jacobians<Process, typename Call::J, typename Call::W, typename MatricesOf<Process>::Q, N, N, Scalar,
@@ -240,8 +243,7 @@ concept TakesAnotherSize =
 template <class Sensor, int N, class X>
 consteval bool check_nonlinear_sensor() {
   using Z = result::measure<Sensor, X>;
-  KALMAN_REQUIRE((!TakesAnotherSize<Sensor, X>),
-                 "wrong size: measure must take the estimate's state x")
+  KALMAN_REQUIRE((!TakesAnotherSize<Sensor, X>), "wrong size: measure must take the estimate's state x")
   KALMAN_REQUIRE(cols_of<Z> == 1, "wrong size: measure must return a Vector<M> or a quaternion")
   KALMAN_REQUIRE(!QuaternionLike<Z> || (angles_of<Sensor>() == 0 && quaternions_of<Sensor>() <= 1),
                  "a reading that is one quaternion has no angles and no other quaternions")
@@ -269,8 +271,9 @@ consteval bool check_sensor() {
     return false;
   }
   constexpr int cols = nonlinear ? N : rows_of<X>;
-  KALMAN_REQUIRE((!named::observation_pattern<Sensor> || declares_observation_pattern<Sensor, reading_size<Sensor, X>, cols>),
-                 "observation_pattern must be a static constexpr Pattern of the same size as H")
+  KALMAN_REQUIRE(
+      (!named::observation_pattern<Sensor> || declares_observation_pattern<Sensor, reading_size<Sensor, X>, cols>),
+      "observation_pattern must be a static constexpr Pattern of the same size as H")
   return check_shared_members<Sensor, rows_of<Result>, result::noise<Sensor>, ScalarOf<X>>() &&
          check_matrix<std::conditional_t<QuaternionLike<Result>, Vector<4, ScalarOf<Result>>, Result>, ScalarOf<X>>();
 }

@@ -110,7 +110,8 @@ using SensorArgument = std::conditional_t<MeasuresNamed<Sensor, typename Belief:
 template <class Sensor, class X>
 inline constexpr Bits reading_quaternions = QuaternionLike<SensorResult<Sensor, X>> ? 1 : quaternions_of<Sensor>();
 
-/// M, in which a quaternion counts three. It is 1 for a malformed sensor, which lets the checks that follow speak first.
+/// M, in which a quaternion counts three. It is 1 for a malformed sensor, which lets the checks that follow speak
+/// first.
 template <class Sensor, class X = Absent>
 inline constexpr int reading_size =
     std::max(rows_of<SensorResult<Sensor, X>> - std::popcount(reading_quaternions<Sensor, X>), 1);
@@ -133,9 +134,9 @@ consteval Bits angles_read() {
 }
 
 template <class Sensor, class Belief, class X = SensorArgument<Sensor, Belief>>
-using ReadingSpace = Space<angles_read<Sensor, Belief>(), reading_quaternions<Sensor, X>,
-                           std::conditional_t<QuaternionLike<SensorResult<Sensor, X>>,
-                                              Eigen::Quaternion<typename Belief::Scalar>, void>>;
+using ReadingSpace = Space<
+    angles_read<Sensor, Belief>(), reading_quaternions<Sensor, X>,
+    std::conditional_t<QuaternionLike<SensorResult<Sensor, X>>, Eigen::Quaternion<typename Belief::Scalar>, void>>;
 
 /// The type of a sensor's readings: a vector or a quaternion.
 template <class Sensor, class Belief>

@@ -112,7 +112,8 @@ expectation_maximization(const Filter& filter, const Rows& readings,
   if (const Status status = validity_of(filter); status != Status::ok) return status;
   const EmOptions limits = option_or(EmOptions{}, options...);
   const auto H = dense(evaluated<T>(filter.sensor().observation()));
-  NoiseFit<N, M, T> result{noise_matrix<N, T, typename Belief::State>(filter.process().noise()), noise_matrix<M, T>(filter.sensor().noise()), 0, false, 0};
+  NoiseFit<N, M, T> result{noise_matrix<N, T, typename Belief::State>(filter.process().noise()),
+                           noise_matrix<M, T>(filter.sensor().noise()), 0, false, 0};
 
   const auto current = [&] {
     return KalmanFilter{WithNoise<Process, N, T>{filter.process(), result.Q},

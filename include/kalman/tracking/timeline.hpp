@@ -34,7 +34,8 @@ consteval bool check_timeline() {
   } else {
     return []<std::size_t... Index>(std::index_sequence<Index...>) {
       return (check_timeline<std::remove_cvref_t<decltype(std::declval<const Filter&>().template filter<Index>())>,
-                             Controls>() && ...);
+                             Controls>() &&
+              ...);
     }(std::make_index_sequence<Filter::models>{});
   }
 }
@@ -219,7 +220,8 @@ class Timeline {
   template <class Sensor, class Other, class Reading, class... Options>
   auto take_reading(Stamp time, const Other& sensor, const Reading& z, const Options&... options) {
     constexpr std::size_t index = 1 + detail::first_index_of<Sensor, Own, Sensors...>();
-    static_assert(detail::check_correct_arguments<Reading, ReadingOf<Sensor>, detail::size_of_reading<Sensor, EstimateType>, Options...>() &&
+    static_assert(detail::check_correct_arguments<Reading, ReadingOf<Sensor>,
+                                                  detail::size_of_reading<Sensor, EstimateType>, Options...>() &&
                   detail::check_no_sigma_points<Options...>());
     using Numbers = Vector<detail::rows_of<ReadingOf<Sensor>>, Scalar>;
     const auto apply = [](Moment& moment, [[maybe_unused]] const Other& other, const Numbers& reading,
@@ -304,7 +306,8 @@ class Timeline {
 /// process takes a control input, the first one follows `start`.
 template <std::size_t Capacity, class... Sensors, AnyFilter Filter, class Start, MatrixLike... U>
   requires(sizeof...(U) <= 1)
-Timeline<Capacity, Filter, typename detail::ClockOf<Start>::Type, (0 + ... + detail::rows_of<U>), std::remove_cv_t<Sensors>...>
+Timeline<Capacity, Filter, typename detail::ClockOf<Start>::Type, (0 + ... + detail::rows_of<U>),
+         std::remove_cv_t<Sensors>...>
 make_timeline(const Filter& filter, Start start, const U&... u) {
   return {filter, start, u...};
 }

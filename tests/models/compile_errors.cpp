@@ -63,6 +63,14 @@ struct WithIndices {
   static constexpr std::array angles{0};
 };
 
+struct Ahead {
+  template <class T>
+  auto measure(const Car<T>& x) const {
+    return x.place * 2;
+  }
+  StdDev<1> noise() const;
+};
+
 void mistake() {
   Estimate estimate{Car<double>{}, StdDev{1.0}};
   const auto place = make_sensor([](const auto& x) { return x.place; }, StdDev{1.0});
@@ -95,6 +103,11 @@ void mistake() {
   make_timeline<4>(ExtendedKalmanFilter{Driven<StdDev<1> >{}, place, estimate}, std::chrono::seconds{}, Vector<2>{});
 #elif defined(EXPRESSION)           // .eval()
   correct(estimate, make_sensor([](const auto& x) { return x.place * 2; }, StdDev{1.0}), {0, 0, 0});
+#elif defined(MEASURE_EXPRESSION)   // measure returns an Eigen expression
+  correct(estimate, Ahead{}, {0, 0, 0});
+#elif defined(PLAIN_PAIR)           // write Vector<3, T>
+  const auto h = [](const auto& x) { return x.heading + Eigen::Vector2d(x.place(0), x.place(1)).norm(); };
+  correct(estimate, make_sensor(h, StdDev{1.0}), 0.0);
 #elif defined(PLAIN_VECTOR)         // write Vector<3, T>
   const auto h = [](const auto& x) {
     const Eigen::Vector3d twice = x.place * 2;

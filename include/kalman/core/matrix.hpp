@@ -28,6 +28,10 @@ concept MatrixLike = Number<T> || requires {
   std::remove_cvref_t<T>::RowsAtCompileTime;
 };
 
+/// A sum, a block or the like, which holds no numbers of its own but refers to those of others.
+template <class T>
+concept Expression = MatrixLike<T> && !Number<T> && !std::derived_from<T, Eigen::PlainObjectBase<T>>;
+
 namespace detail {
 
 /// Stands for a value that is not there: an option left out, or the result of a call that would not compile.

@@ -82,7 +82,7 @@ enum class Status : std::uint8_t {
       return "the iteration is invalid; give at least one iteration, and a tolerance that is not negative";
     case Status::non_unit_quaternion:
       return "a quaternion in the state or the reading does not have length 1; normalize it, and give it in the order "
-             "x, y, z, w";
+             "x, y, z, w in a vector, or w, x, y, z to an Eigen::Quaternion";
     case Status::non_finite_function:
       return "the function gave NaN or infinity at a sigma point; check where it is defined, or use a smaller alpha";
     case Status::wrong_jacobian:

@@ -27,7 +27,7 @@ auto state_shown_by() {
 
 template <class Process, class Start>
 struct EstimateFrom {
-  static_assert(StateLike<Start>,
+  static_assert(StateLike<Start> && !Number<Start>,
                 "kalman: this process does not show its state; name that or the estimate too, as in "
                 "FilterFor<Process, Sensor, Vector<4>>");
   using Space = typename SpaceFor<Start, SpaceOf<Process>>::Type;

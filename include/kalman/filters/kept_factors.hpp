@@ -42,7 +42,8 @@ struct WithKeptFactors : Method {
   }
 };
 
-/// The unscented method, which has a state, adds to Q what its sigma points find.
+/// Whether a filter keeps the factors of Q, which takes a factored estimate and a Q that no step changes. That rules
+/// out the unscented method, the one with members, since it adds to Q what its sigma points find.
 template <class Form, class Process, class Method>
 concept KeepsFactors =
     requires(Form form) { form.factors(); } && MatrixLike<result::noise<Process>> && !TimedProcess<Process> &&

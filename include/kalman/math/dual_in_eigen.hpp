@@ -5,6 +5,10 @@
 #include <kalman/math/dual.hpp>
 #include <kalman/math/named.hpp>
 
+#define KALMAN_DROPS_DERIVATIVES                                                                                       \
+  "kalman: a value that depends on x or u cannot go into a plain vector or matrix such as Vector3d, which would drop " \
+  "its derivatives; write Vector<3, T> or Matrix<3, 3, T>, at the line of your model that is named here"
+
 namespace kalman::inline KALMAN_ABI::detail {
 
 /// One of Eigen's rotations in space, such as a quaternion or an axis with an angle.
@@ -75,11 +79,7 @@ struct ScalarBinaryOpTraits<kalman::detail::Dual<T, N>, T, Operation> {
 };
 template <class T, int N, class Operation>
 struct ScalarBinaryOpTraits<T, kalman::detail::Dual<T, N>, Operation> {
-  static_assert(
-      !kalman::detail::Assignment<Operation, T, kalman::detail::Dual<T, N>>,
-      "kalman: a value that depends on x or u cannot go into a plain vector or matrix such as Vector3d, which "
-      "would drop its derivatives; write Vector<3, T> or Matrix<3, 3, T>, at the line of your model that is "
-      "named here");
+  static_assert(!kalman::detail::Assignment<Operation, T, kalman::detail::Dual<T, N>>, KALMAN_DROPS_DERIVATIVES);
   using ReturnType = kalman::detail::Dual<T, N>;
 };
 

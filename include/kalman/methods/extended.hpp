@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kalman/math/two_vector_guard.hpp>
 #include <kalman/methods/linear.hpp>
 #include <kalman/methods/sigma_points.hpp>
 
@@ -33,7 +34,7 @@ struct Extended : Linear {
     KALMAN_REQUIRE(
         (HasOwnJacobian<Policy> || is_differentiable<Policy, As, N, X>()),
         "automatic differentiation needs propagate and measure to be templates on the scalar of x and of their "
-        "result; make them so, add a jacobian, or use UnscentedKalmanFilter")
+        "result, such as a Vector<3, T> and not a Vector3d; make them so, add a jacobian, or use UnscentedKalmanFilter")
     return true;
   }
 

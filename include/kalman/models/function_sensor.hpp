@@ -3,6 +3,7 @@
 /// A sensor that is made of a function and its noise.
 
 #include <array>
+#include <functional>
 #include <kalman/policies/concepts.hpp>
 #include <optional>
 
@@ -40,7 +41,7 @@ class Assignable {
 template <class Function, class X>
 struct ValueOf {
   using Type = std::remove_cvref_t<std::invoke_result_t<const Function&, const X&>>;
-  static_assert(!MatrixLike<Type> || Number<Type> || std::derived_from<Type, Eigen::PlainObjectBase<Type>>,
+  static_assert(!Expression<Type>,
                 "kalman: this function returns an Eigen expression, which may refer to values that are gone; end it "
                 "with .eval(), as in return (x.position - place).eval();");
 };
@@ -94,7 +95,7 @@ class FunctionSensor {
   template <class State>
     requires std::invocable<const Function&, const State&>
   KALMAN_INLINE typename detail::ValueOf<Function, State>::Type measure(const State& x) const {
-    return (*h_)(x);
+    return std::invoke(*h_, x);
   }
   [[nodiscard]] KALMAN_INLINE const Covariance& noise() const { return noise_; }
 

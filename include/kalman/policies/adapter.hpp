@@ -5,10 +5,11 @@
 /// needs to ask.
 
 #include <kalman/math/derivative.hpp>
+#include <kalman/policies/given_matrix.hpp>
 #include <kalman/policies/inputs.hpp>
 #include <kalman/policies/noise.hpp>
-#include <kalman/policies/prepared.hpp>
 #include <kalman/policies/spaces.hpp>
+#include <kalman/policies/trusted.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
 
@@ -16,36 +17,6 @@ enum class Role : std::uint8_t { process, sensor };
 
 template <class Policy>
 concept HasOwnJacobian = named::jacobian<Policy>;
-
-/// What `source()` returns, in the form that a step works on. A matrix that the policy stores is not copied.
-template <auto Known, class Scalar, class Source>
-KALMAN_INLINE decltype(auto) values_from(const Source& source) {
-  using Value = decltype(source());
-  constexpr int rows = rows_of<Value>;
-  constexpr int cols = cols_of<Value>;
-  using Plain = Matrix<rows, cols, Scalar>;
-  if constexpr (std::same_as<Value, const Plain&> && is_worth_loading<Scalar>(Known)) {
-    return LoadedMatrix<rows, cols, Scalar>{source()};
-  } else if constexpr (std::same_as<std::remove_const_t<Value>, Plain> && is_worth_gathering<Scalar>(Known)) {
-    return PaddedMatrix<rows, cols, Scalar>{gathered<rows, cols, Scalar>(source())};
-  } else if constexpr (std::same_as<std::remove_cvref_t<Value>, Plain>) {
-    return source();
-  } else {
-    return evaluated<Scalar>(source());
-  }
-}
-
-/// The same with its pattern, and if it is large, with the zeros that a search finds.
-template <auto Known, class Scalar, class Source>
-KALMAN_INLINE auto with_pattern(const Source& source) {
-  using Value = decltype(source());
-  using Plain = Patterned<rows_of<Value>, cols_of<Value>, Known, decltype(values_from<Known, Scalar>(source))>;
-  if constexpr (is_worth_searching<Scalar>(Known)) {
-    return Searched<Plain, Scalar>{{values_from<Known, Scalar>(source)}};
-  } else {
-    return Plain{values_from<Known, Scalar>(source)};
-  }
-}
 
 // call_<member>(x...) calls the policy's member with x, if there is one, then `dt`, and after an x also u.
 #define KALMAN_CALL(member)                                                         \
@@ -270,56 +241,6 @@ struct Model {
   }
 };
 #undef KALMAN_CALL
-
-/// A model whose matrices are known to be valid, so that a step need not check them.
-template <class Model>
-struct Trusted : Model {
-  static constexpr bool is_trusted = true;
-};
-
-/// The same, with what `adopt` has prepared of its matrices.
-template <class Model>
-struct Prepared : Trusted<Model> {
-  KALMAN_INLINE auto matrix() const {
-    return as<decltype(Model::matrix())>(Preparer::prepared(this->policy)->matrix,
-                                         [&]() KALMAN_LAMBDA -> decltype(auto) { return this->call_matrix(); });
-  }
-  KALMAN_INLINE auto noise() const {
-    return as<decltype(Model::noise())>(Preparer::prepared(this->policy)->noise,
-                                        [&]() KALMAN_LAMBDA -> decltype(auto) { return this->policy.noise(); });
-  }
-
- private:
-  /// A large matrix has no padded copy, and is read from the policy's own.
-  template <class Like>
-  KALMAN_INLINE static auto as(const auto& prepared, [[maybe_unused]] const auto& own) {
-    const auto values = [&]() KALMAN_LAMBDA -> const auto& {
-      if constexpr (requires { prepared.values.padded; }) {
-        return prepared.values;
-      } else {
-        return own();
-      }
-    };
-    using Plain = Patterned<Like::rows, Like::cols, Like::pattern, decltype(values())>;
-    if constexpr (KnowsNonzeros<Like>) {
-      return Searched<Plain, typename Model::Scalar, const Nonzeros<Like::rows>&>{{values()}, prepared.nonzeros};
-    } else {
-      return Plain{values()};
-    }
-  }
-};
-
-/// The model of a policy, which is taken on trust if `adopt` has `Validated` it and it cannot have changed since.
-template <bool Validated, class Model>
-KALMAN_INLINE decltype(auto) trusted(const Model& model) {
-  if constexpr (!Validated || !std::is_reference_v<decltype(Model::policy)> || !stays_valid<typename Model::Policy>) {
-    return model;
-  } else if constexpr (Preparable<typename Model::Policy>) {
-    return Prepared<Model>{{model}};
-  } else {
-    return Trusted<Model>{model};
-  }
-}
 
 /// The model of a process for one step, on the state of this kind of estimate. A linear process alone needs none. It
 /// drops a `dt` that the process does not take.

@@ -129,6 +129,7 @@ KALMAN_INLINE auto mapped_noise(const Values& W, const auto& C, Faults faults, C
   return mapped;
 }
 
+/// Q + W C Wᵀ with its nonzeros, at a cost that follows the rows which W reaches.
 template <int N, int L, class T>
 auto plus_sparse_product(const auto& Q, const Matrix<N, L, T>& W, const auto& C) {
   Bits reached = 0;

@@ -245,6 +245,9 @@ consteval bool check_nonlinear_sensor() {
   using Z = result::measure<Sensor, X>;
   KALMAN_REQUIRE((!TakesAnotherSize<Sensor, X>), "wrong size: measure must take the estimate's state x")
   KALMAN_REQUIRE(cols_of<Z> == 1, "wrong size: measure must return a Vector<M> or a quaternion")
+  KALMAN_REQUIRE(!NamedState<X> || !Expression<Z>,
+                 "measure returns an Eigen expression, which may refer to values that are gone; return a Vector<M, T>, "
+                 "or end it with .eval()")
   KALMAN_REQUIRE(!QuaternionLike<Z> || (angles_of<Sensor>() == 0 && quaternions_of<Sensor>() <= 1),
                  "a reading that is one quaternion has no angles and no other quaternions")
   return check_jacobians<Sensor, result::jacobian<Sensor, X>, result::noise_jacobian<Sensor, X>, result::noise<Sensor>,

@@ -54,7 +54,8 @@ consteval Bits quaternions_in() {
   return starts;
 }
 
-/// A list of angles that the library would pass over. A number or a vector may have such a name.
+/// Whether a named state has a static list under a name like `angles` that the library would pass over. A member of
+/// the state itself, which is not static, may have such a name.
 #define KALMAN_LISTS(member) \
   requires { requires std::is_pointer_v<decltype(&State::member)> && requires { State::member[0]; }; }
 template <class State>

@@ -17,6 +17,9 @@ KALMAN_NOINLINE void clear_residue(auto& P, const Column<N, T>& floor) {
   }
 }
 
+/// Asks for a predict that works on the nonzeros of A alone.
+struct Sparsely {};
+
 /// The test of the short form. It has passed if `may_hold` is true and, where there is one, the `matrix` is definite.
 template <class Matrix = Absent>
 struct Margin {
@@ -107,7 +110,7 @@ struct CovarianceForm {
   }
 
   /// The same for a large A with few nonzeros.
-  [[nodiscard]] KALMAN_INLINE auto predicted_sparsely(const auto& A, const auto& Q, Checks<T>& checks) const {
+  [[nodiscard]] KALMAN_INLINE auto predicted(const auto& A, const auto& Q, Checks<T>& checks, Sparsely /*way*/) const {
     const bool is_noisy = has_positive_diagonal<T>(Q);
     NextCovariance<N, T, ChangedColumns<N, T>> next{{A, P, Q}, Column<N, T>::zero(), unset()};
     if (!is_noisy || !next.is_ordinary()) examine_predicted(next, A, Q, checks);

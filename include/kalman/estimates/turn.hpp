@@ -11,7 +11,7 @@ namespace kalman::inline KALMAN_ABI::detail {
 template <class Space, class Form, int N, class T>
 KALMAN_INLINE auto turned(const Form& form, const Column<N, T>& delta, Checks<T>& checks) {
   if constexpr (PredictsSparsely<Form>) {
-    return form.predicted_sparsely(Space::turn(delta), NoNoise<N, T>{}, checks);
+    return form.predicted(Space::turn(delta), NoNoise<N, T>{}, checks, Sparsely{});
   } else {
     return form.predicted(Space::turn(delta), NoNoise<N, T>{}, checks);
   }

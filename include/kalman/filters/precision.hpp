@@ -105,19 +105,20 @@ KALMAN_COLD void watch_predict(Estimate& estimate, Model process) {
   using Form = decltype(estimate.form);
   using T = typename Form::Scalar;
   auto& watch = estimate.watch;
-  const auto has_lost_direction = [&] {
-    Checks<T> passed_before;
-    const auto noise = diagonal_of<Form::size, T>(process.noise_at(estimate.x, passed_before));
-    if constexpr (!OnAxes<Form>) {
-      if (has_drowned(watch, noise)) return is_too_thin(estimate.form, Column<Form::size, T>{});
-    }
-    return is_too_thin(estimate.form, noise);
-  };
   --watch.predicts_left;
+  bool has_lost_direction = false;
+  if (!PredictsSparsely<Form> || !is_clearly_wide(estimate.form)) {
+    Checks<T> passed_before;
+    Column<Form::size, T> noise = diagonal_of<Form::size, T>(process.noise_at(estimate.x, passed_before));
+    if constexpr (!OnAxes<Form>) {
+      if (has_drowned(watch, noise)) noise = {};
+    }
+    has_lost_direction = is_too_thin(estimate.form, noise);
+  }
   if constexpr (OnAxes<Form>) {
-    estimate.precision_at_risk |= has_lost_direction();
+    estimate.precision_at_risk |= has_lost_direction;
   } else {
-    if (!is_clearly_wide(estimate.form) && has_lost_direction()) note_loss(estimate);
+    if (has_lost_direction) note_loss(estimate);
     watch.is_at_start = false;
     if (watch.has_lost) watch_variances(estimate);
     if (watch.predicts_left == 0) watch.has_lost = false;

@@ -112,31 +112,20 @@ inline constexpr int width_of = 1;
 template <int N, class T, int Width, bool Complete>
 inline constexpr int width_of<NextCovariance<N, T, Columns<N, N, T, Width>, Complete>> = Width;
 
-/// The two ways to (1.10): by the pattern of A, or by the few nonzeros that a large one turns out to have.
-enum class Product : std::uint8_t { patterned, sparse };
-
-/// Whether the second is open to a model.
+/// Whether (1.10) may go by the few nonzeros that a large A turns out to have, and not by its pattern.
 template <class Form, class Jacobian>
 concept MayBeSparse =
     PredictsSparsely<Form> &&
     (KnowsNonzeros<Jacobian> || (is_sparse<typename Form::Scalar>(Jacobian::pattern) && Form::size > max_unrolled));
 
-template <Product Way>
-KALMAN_INLINE auto prior(const auto& form, const auto& model, auto& checks) {
-  if constexpr (Way == Product::sparse) {
-    return form.predicted_sparsely(model.jacobian, model.noise, checks);
-  } else {
-    return form.predicted(model.jacobian, model.noise, checks);
-  }
-}
-
-/// (1.9) and (1.10), of which the linearization already holds the first.
-template <Product Way, class Linearized, class Form>
-KALMAN_INLINE auto project(const Form& form, const Linearized& model) {
+/// (1.9) and (1.10), of which the linearization already holds the first. The `way` is `Sparsely`, or left out.
+template <class Linearized, class Form>
+KALMAN_INLINE auto project(const Form& form, const Linearized& model, auto... way) {
   auto checks = model.checks;
-  using Candidate = decltype(prior<Way>(form, model, checks));
+  using Candidate = decltype(form.predicted(model.jacobian, model.noise, checks, way...));
   auto x = repacked<width_of<Candidate>>(Linearized::Output::normalized(model.value));
-  Next<decltype(x), Candidate, typename Form::Scalar> next{x, prior<Way>(form, model, checks), checks};
+  Next<decltype(x), Candidate, typename Form::Scalar> next{
+      x, form.predicted(model.jacobian, model.noise, checks, way...), checks};
   next.checks.require(is_finite(next.x), Status::non_finite_process);
   return next;
 }

@@ -11,25 +11,20 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
-/// Projects the estimate by a linearized model, and stores the result. The zeros of a large A are skipped.
-template <class Linearized>
-KALMAN_INLINE auto move_ahead(auto& estimate, const Linearized& model) {
-  using Jacobian = std::remove_cvref_t<decltype(model.jacobian)>;
-  if constexpr (!MayBeSparse<decltype(estimate.form), Jacobian>) {
-    return commit(estimate, project<Product::patterned>(estimate.form, model));
-  } else {
-    if constexpr (requires { model.jacobian.nonzeros; }) {
-      if (!has_few_nonzeros(model.jacobian)) return commit(estimate, project<Product::patterned>(estimate.form, model));
-    }
-    return commit(estimate, project<Product::sparse>(estimate.form, model));
-  }
-}
-
-/// Moves the estimate one step ahead.
+/// Moves the estimate one step ahead. The zeros of a large A are skipped.
 template <class T>
 KALMAN_INLINE Checks<T> predict_step(auto& estimate, const auto& process, const auto& method, const Checks<T>& checks) {
   auto model = method.linearize(process, estimate.form, estimate.x, checks);  // x⁻ (1.9), A and Q
-  Checks<T> result = move_ahead(estimate, model);                             // P⁻ (1.10)
+  using Jacobian = std::remove_cvref_t<decltype(model.jacobian)>;
+  Checks<T> result = checks;
+  if constexpr (!MayBeSparse<decltype(estimate.form), Jacobian>) {
+    result = commit(estimate, project(estimate.form, model));  // P⁻ (1.10)
+  } else if constexpr (!requires { model.jacobian.nonzeros; }) {
+    result = commit(estimate, project(estimate.form, model, Sparsely{}));
+  } else {
+    result = has_few_nonzeros(model.jacobian) ? commit(estimate, project(estimate.form, model, Sparsely{}))
+                                              : commit(estimate, project(estimate.form, model));
+  }
   if (usually(all(result.passed()))) note_predict(estimate, model);
   return result;
 }

@@ -145,10 +145,10 @@ struct Model {
   /// The noise of f or h at x. With a noise Jacobian, that is W Q Wᵀ (2.15) or V R Vᵀ (2.16). The noise of u comes on
   /// top, through W = ∂f/∂u.
   KALMAN_INLINE auto noise_at([[maybe_unused]] const auto& x, [[maybe_unused]] Checks<Scalar>& checks) const {
-    if constexpr (!has_control_noise) {
-      return mapped_own_noise(x, checks);
-    } else if constexpr (!has_function) {
+    if constexpr (!has_function) {
       return noise();
+    } else if constexpr (!has_control_noise) {
+      return mapped_own_noise(x, checks);
     } else {
       const auto Q = mapped_own_noise(x, checks);
       check_entries(Q, faults, checks);

@@ -60,6 +60,11 @@ inline namespace KALMAN_ABI {}
 #endif
 #define KALMAN_INLINE KALMAN_LAMBDA inline
 
+// A call of such a function is an error that prints the sentence. Other compilers leave this undefined.
+#if KALMAN_EXTENSIONS && (defined(__clang__) || __GNUC__ >= 12)
+#define KALMAN_UNAVAILABLE(sentence) __attribute__((unavailable(sentence)))
+#endif
+
 /// One link in a chain of compile-time checks that ends in `return true`. The first to fail prints its
 /// sentence, and the rest, which could only add noise, are not compiled.
 #define KALMAN_REQUIRE(condition, sentence)        \

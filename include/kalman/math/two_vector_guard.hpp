@@ -7,7 +7,7 @@
 #include <kalman/math/dual_in_eigen.hpp>
 
 // This names a private function of Eigen's, and so is kept to the versions that are known to have it.
-#if KALMAN_EXTENSIONS && (defined(__clang__) || __GNUC__ >= 12) && !EIGEN_VERSION_AT_LEAST(5, 1, 0)
+#if defined(KALMAN_UNAVAILABLE) && !EIGEN_VERSION_AT_LEAST(5, 1, 0)
 
 namespace kalman::inline KALMAN_ABI::detail {
 
@@ -21,11 +21,11 @@ struct DualsOf {
 }  // namespace kalman::inline KALMAN_ABI::detail
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types
-#define KALMAN_REFUSE_PAIR(T, A, B)                           \
-  template <>                                                 \
-  template <>                                                 \
-  __attribute__((unavailable(KALMAN_DROPS_DERIVATIVES))) void \
-  Eigen::PlainObjectBase<Eigen::Matrix<T, 2, 1>>::_init2<A, B>(const A&, const B&, A*);
+#define KALMAN_REFUSE_PAIR(T, A, B)            \
+  template <>                                  \
+  template <>                                  \
+  KALMAN_UNAVAILABLE(KALMAN_DROPS_DERIVATIVES) \
+  void Eigen::PlainObjectBase<Eigen::Matrix<T, 2, 1>>::_init2<A, B>(const A&, const B&, A*);
 #define KALMAN_REFUSE_DUAL(T, D) \
   KALMAN_REFUSE_PAIR(T, D, D)    \
   KALMAN_REFUSE_PAIR(T, D, T) KALMAN_REFUSE_PAIR(T, T, D) KALMAN_REFUSE_PAIR(T, D, int) KALMAN_REFUSE_PAIR(T, int, D)

@@ -21,6 +21,19 @@ concept Readings = PerTrack<T> && MatrixLike<ItemOf<T>>;
 template <class T>
 concept Policies = !MatrixLike<ItemOf<T>> && !std::same_as<ItemOf<T>, Track>;
 
+/// A transformation as a process without noise, whose control input is 1.
+template <class Form, int N = Form::size, class T = typename Form::Scalar>
+struct TransformingProcess {
+  static constexpr Pattern<N> transition_pattern = storable_pattern<Form>();
+  static constexpr Pattern<N> noise_pattern = empty_pattern<N>;
+
+  const Transformation<N, T>& edit;
+
+  [[nodiscard]] const Matrix<N, N, T>& transition() const { return edit.W; }
+  [[nodiscard]] Vector<N, T> control() const { return to_vector(edit.t); }
+  [[nodiscard]] static Matrix<N, N, T> noise() { return Matrix<N, N, T>::Zero(); }
+};
+
 /// The steps of a bank, or of a part of one. `Data` is the bank's data, or a reference to it.
 template <class Belief, class Data>
 class BankInterface {
@@ -75,6 +88,32 @@ class BankInterface {
     return correct_with(sensors, Status::ok, Matches<Storage>{slots(), matched}, readings, options...);
   }
 
+  /// x = W x + t and P = W P Wᵀ for all tracks, as when the camera has moved. Invalid values change none of them.
+  template <MatrixLike Map, MatrixLike Offset = Vector<Belief::size, Scalar>>
+  BankStep transform(const Map& W, const Offset& t = Offset::Zero()) {
+    const TransformationFor<Belief> edit = transformation_from<Belief>(W, t);
+    if (edit.status != Status::ok) return edit.status;
+    if (!edit.template fits<typename Belief::Form>()) return Status::coupled_axes;
+    return predict_batches<Belief>(slots(), TransformingProcess<typename Belief::Form>{edit}, Status::ok, NoInputs{},
+                                   Scalar{1});
+  }
+
+  /// Starts a part of one track again from this value, as a filter's `set` does. The track keeps its status and NIS.
+  template <class Given, class Value = PartValue<Belief, Given>, class Covariance>
+  Outcome set(Track track, const Given& part, const Value& value, const Covariance& P) {
+    const std::size_t slot = data_.table.slot_of(track);
+    if (!slots().hold(slot)) return Status::unknown_track;
+    Belief estimate = data_.estimate(slot);
+    const Outcome edited = estimate.set(part, value, P);
+    if (edited) data_.set(slot, estimate, data_.status(slot), data_.nis(slot));
+    return edited;
+  }
+
+  // These only say what to use instead.
+  void limit(const auto&... arguments) { refuse(arguments...); }
+  void inflate(const auto&... arguments) { refuse(arguments...); }
+  void correct_all(const auto&... arguments) { refuse(arguments...); }
+
   /// Fills `table`, which has a row for each track and a column for each detection, with the NIS of every pair. A
   /// pair that has none gets infinity, and the result says why.
   Outcome nis_matrix(const Readings auto& detections, Eigen::Ref<NisMatrix> table) const {
@@ -93,6 +132,13 @@ class BankInterface {
   Data data_;
 
  private:
+  template <class... Arguments>
+  static void refuse(const Arguments&... /*arguments*/) {
+    static_assert(never<Arguments...>,
+                  "kalman: a bank takes set and transform; for limit, inflate or correct_all, call that on a copy from "
+                  "bank.estimate(track), and give it back with bank.reset(track, estimate)");
+  }
+
   [[nodiscard]] Slots<Storage> slots() { return {data_, begin_, std::max(begin_, std::min(end_, data_.table.size()))}; }
   [[nodiscard]] Slots<const Storage> slots() const {
     return {data_, begin_, std::max(begin_, std::min(end_, data_.table.size()))};
@@ -117,8 +163,10 @@ class BankInterface {
   template <class Sensors, class Values, class... Options>
   static consteval bool check_readings() {
     using Sensor = ItemOf<Sensors>;
-    KALMAN_REQUIRE((!Given<Iterated, Options...> && !Given<SigmaPoints, Options...>),
-                   "only a Mask and a Gate may follow a bank's readings")
+    KALMAN_REQUIRE(
+        ((is_mask<Options> || std::same_as<Options, Gate>)&&...),
+        "only a Mask and a Gate may follow a bank's readings, since all of its lanes take the same step; for "
+        "Gate::each, Huber or Consider, use one KalmanFilter per track")
     return check_bank_policy<Sensor>() && check_sensor_for<Sensor, Belief, Linear>() &&
            check_correct_arguments<ItemOf<Values>, ReadingOf<Sensor, Belief>, reading_size<Sensor>, Options...>();
   }

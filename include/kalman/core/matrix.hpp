@@ -40,6 +40,10 @@ struct Absent {};
 template <class T>
 concept Present = !std::same_as<T, Absent>;
 
+/// For a `static_assert` that fails whenever its template is used.
+template <class...>
+inline constexpr bool never = false;
+
 /// The size and scalar of a `MatrixLike`. Any other type has size 0, so that checks can name the mistake.
 template <class T>
 struct Shape {

@@ -55,6 +55,10 @@ enum class Status : std::uint8_t {
   invalid_time,
   invalid_switching,
   too_early,
+  non_finite_edit,
+  invalid_factor,
+  invalid_huber,
+  split_quaternion,
 };
 
 [[nodiscard]] constexpr const char* message(Status status) {
@@ -152,7 +156,7 @@ enum class Status : std::uint8_t {
     case Status::invalid_period:
       return "a season's period is shorter than two steps per harmonic; use fewer harmonics";
     case Status::coupled_axes:
-      return "P has a covariance between two axes, which an AxesEstimate cannot hold; use Estimate";
+      return "P or W couples two axes, which an AxesEstimate cannot hold; use Estimate";
     case Status::unknown_track:
       return "the track is not in this bank, or in this part of it; it may have been removed";
     case Status::repeated_track:
@@ -168,6 +172,15 @@ enum class Status : std::uint8_t {
       return "the mode probabilities and each row of the switching matrix must lie in [0, 1] and sum to 1; entry (i, "
              "j) "
              "is from model i to model j";
+    case Status::non_finite_edit:
+      return "a value, spread, W or t given to set, limit or transform holds NaN or infinity, or the edit overflowed; "
+             "check where it comes from";
+    case Status::invalid_factor:
+      return "the factor of inflate is below 1, NaN or infinite; give one such as 1.02, and use limit to shrink P";
+    case Status::invalid_huber:
+      return "Huber's limit is NaN or not above 0; give a number of standard deviations, such as 1.5";
+    case Status::split_quaternion:
+      return "the indices hold only some of a quaternion; list all four of its numbers, or none";
     case Status::no_data:
       return "there are too few values to work on; give more";
   }

@@ -3,8 +3,7 @@
 #include <kalman/design/steady_state.hpp>
 #include <kalman/estimates/estimate.hpp>
 #include <kalman/filters/health.hpp>
-#include <kalman/filters/options.hpp>
-#include <kalman/filters/step.hpp>
+#include <kalman/filters/predicted_measurement.hpp>
 
 namespace kalman::inline KALMAN_ABI {
 namespace detail {
@@ -60,7 +59,9 @@ struct AfterInnovation {
 /// A filter with the constant gain of a steady state, so that a step updates only x. It is the best filter where
 /// predicts and corrects alternate at the designed pace, once its start has been forgotten.
 template <class Process, class Sensor>
-class SteadyStateFilter {
+class SteadyStateFilter
+    : public detail::Editable<SteadyStateFilter<Process, Sensor>,
+                              Estimate<detail::states_of<Process>, detail::ProcessScalar<Process>>> {
   static constexpr int N = detail::states_of<Process>;
   static constexpr int M = detail::reading_size<Sensor>;
   static_assert(detail::check_linear_pair<Process, Sensor>());
@@ -111,8 +112,9 @@ class SteadyStateFilter {
   template <class Reading = Vector<M, Scalar>, class... Options>
   KALMAN_INLINE Correction<M, Scalar> correct(const Reading& reading, const Options&... options) {
     using namespace detail;
-    static_assert((std::same_as<Options, Gate> && ...),
-                  "kalman: a constant gain takes only z and a Gate; for masks or other sensors, use KalmanFilter");
+    static_assert(
+        (std::same_as<Options, Gate> && ...),
+        "kalman: a constant gain takes only z and a Gate; for masks, other options or other sensors, use KalmanFilter");
     static_assert(check_correct_arguments<Reading, Vector<M, Scalar>, M, Options...>());
     auto whole = reading_from(to_column<Scalar>(reading), options...);
     Checks<Scalar> checks{record_.process};
@@ -128,11 +130,18 @@ class SteadyStateFilter {
     return step;
   }
 
+  /// What the sensor should read next, with the constant S and gain. It changes nothing.
+  [[nodiscard]] detail::PredictionFor<EstimateType, Sensor> predict_measurement() const {
+    return kalman::predict_measurement(estimate_with(design().prior_covariance), sensor_);
+  }
+
   [[nodiscard]] Vector<N, Scalar> state() const { return detail::to_vector(estimate_.x); }
   /// The steady state's posterior after a correct, and its prior otherwise.
   [[nodiscard]] Matrix<N, N, Scalar> covariance() const {
     return corrected_ ? design().posterior_covariance : design().prior_covariance;
   }
+  /// Both as one value. It is false if the design or the start was invalid.
+  [[nodiscard]] EstimateType estimate() const { return estimate_with(covariance()); }
   [[nodiscard]] const Process& process() const { return process_; }
   [[nodiscard]] const Sensor& sensor() const { return sensor_; }
   [[nodiscard]] Health health() const { return Health{record_}; }
@@ -148,8 +157,27 @@ class SteadyStateFilter {
     return Status::ok;
   }
 
+  // These only say what to use instead.
+  template <class Edit>
+  friend Status apply_edit(SteadyStateFilter& /*filter*/, const Edit& /*edit*/) {
+    static_assert(detail::never<Edit>,
+                  "kalman: a constant gain has a constant P, which no edit can change; use reset(x), or KalmanFilter");
+    return Status::ok;
+  }
+  template <class... Arguments>
+  void correct_all(const Arguments&... /*arguments*/) {
+    static_assert(detail::never<Arguments...>,
+                  "kalman: a constant gain is for one reading of one sensor; for correct_all, use KalmanFilter");
+  }
+
  private:
   using Space = detail::SpaceOf<Process>;
+
+  [[nodiscard]] EstimateType estimate_with(const Matrix<N, N, Scalar>& P) const {
+    const Status status = record_.process != Status::ok ? record_.process : record_.sensor;
+    return EstimateType{
+        detail::Moments<typename EstimateType::Form>{estimate_.x, {detail::lower_triangle<N, Scalar>(P)}, status}};
+  }
 
   /// Whether the gain is one for this H: K S = P⁻ Hᵀ.
   [[nodiscard]] bool fits_sensor(const SteadyState<N, M, Scalar>& design) const {

@@ -64,6 +64,10 @@ struct AxesForm {
     });
   }
 
+  [[nodiscard]] AxesForm rescaled(const auto& rescaling, Checks<T>& checks) const {
+    return from_covariance(rescaling.covariance_after(covariance()), checks);
+  }
+
   /// The rows are always sparse, since their types must tell their axis.
   template <bool InColumns>
   class ComponentUpdate {

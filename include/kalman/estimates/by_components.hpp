@@ -10,24 +10,31 @@
 namespace kalman::inline KALMAN_ABI::detail {
 
 /// A sensor as M components with independent noise: with R = L D Lᵀ, their rows are L⁻¹ H and their variances are D.
-/// Components that are not `present` are cut off from the others first.
+/// Components that are not `present` are cut off from the others first. The root of an `extra` noise may add to R.
 template <int M, int N, class T, int Width = 1>
 struct IndependentComponents {
   Columns<N, M, T, Width> h;
   Symmetric<M, T> LD;
 
-  template <class Noise>
-  KALMAN_INLINE IndependentComponents(const auto& H, const Noise& R, Bits present, Checks<T>& checks) {
+  template <class Noise, class Extra = Absent>
+  KALMAN_INLINE IndependentComponents(const auto& H, const Noise& R, Bits present, Checks<T>& checks,
+                                      [[maybe_unused]] const Extra& extra = {}) {
     loop<M>(0, M,
             [&](int i) KALMAN_LAMBDA { h[i] = has(present, i) ? row_of<T, Width>(H, i) : Column<N, T, Width>{}; });
     LD = Symmetric<M, T>::generate([&](int i, int j) KALMAN_LAMBDA {
       return has(present, i) && has(present, j) ? (R.is_zero(i, j) ? T{0} : T{R(i, j)}) : T(i == j);
     });
-    if constexpr (!is_diagonal(Noise::pattern)) {
+    if constexpr (!is_diagonal(Noise::pattern) || Present<Extra>) {
       Ldl<M, T> factors = check_definiteness(LD, faults_of_R, checks);
+      if constexpr (Present<Extra>) factors.add(extra);
       factors.solve_lower(h);
       LD = factors.packed();
     }
+  }
+
+  /// L⁻¹ y, the innovations of these components.
+  [[nodiscard]] KALMAN_INLINE Column<M, T> independent(const Column<M, T>& y) const {
+    return Gain<1, M, T>{{}, LD, {}}.independent(y);
   }
 };
 

@@ -117,6 +117,11 @@ struct CovarianceForm {
     return next;
   }
 
+  /// The whole next form after a `Rescaling`, which is the predict of an edit.
+  [[nodiscard]] CovarianceForm rescaled(const auto& rescaling, Checks<T>& /*checks*/) const {
+    return {rescaling.covariance_after(covariance())};
+  }
+
   /// With no noise to cover it, a variance that has cancelled to nothing would live on as its rounding error.
   template <class Next>
   KALMAN_INLINE void examine_predicted(Next& next, const auto& A, const auto& Q, Checks<T>& checks) const {

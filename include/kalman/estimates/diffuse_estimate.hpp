@@ -55,6 +55,12 @@ struct DiffuseForm {
     return next;
   }
 
+  /// An unknown direction stays as unknown as it was, but for the states that are dropped.
+  [[nodiscard]] DiffuseForm rescaled(const auto& rescaling, Checks<T>& checks) const {
+    if (B.count() == 0 || !rescaling.forgets()) return {finite.rescaled(rescaling, checks), B, unread};
+    return {finite.rescaled(rescaling, checks), B.image(diagonal(rescaling.scales))};
+  }
+
   /// Takes in a reading of hᵀ x that sees B. The reading is taken at its word.
   KALMAN_NOINLINE typename Directions<N, T>::Seen take_unknown(const Column<N, T>& h, T r) {
     const auto seen = B.remove_seen_by(h);

@@ -133,13 +133,26 @@ struct InformationForm {
 
   /// Through factors of the covariance, so that neither A nor Q need have an inverse.
   [[nodiscard]] Candidate predicted(const auto& A, const auto& Q, Checks<T>& checks) const {
-    DiffuseForm<N, T> form = early.value_or(DiffuseForm<N, T>::from_factors(factors()));
+    DiffuseForm<N, T> form = as_diffuse();
     form.commit(form.predicted(A, Q, checks));
+    const InformationForm next = after_predict(form, checks);
+    return {next.Y, next.early};
+  }
+
+  [[nodiscard]] InformationForm rescaled(const auto& rescaling, Checks<T>& checks) const {
+    return after_predict(as_diffuse().rescaled(rescaling, checks), checks);
+  }
+
+  [[nodiscard]] DiffuseForm<N, T> as_diffuse() const {
+    return early.value_or(DiffuseForm<N, T>::from_factors(factors()));
+  }
+
+  static InformationForm after_predict(DiffuseForm<N, T> form, Checks<T>& checks) {
     // While nothing is known, the likelihood does not depend on det A.
     if (form.B.count() == N) form = {{}, Unknown<N, T>::all()};
     const InformationForm next = from_diffuse(form, checks);
     if (next.early) static_cast<void>(next.information(checks));
-    return {next.Y, next.early};
+    return next;
   }
 
   template <bool InColumns>

@@ -129,6 +129,10 @@ struct UdForm {
     return root.triangular();
   }
 
+  [[nodiscard]] UdForm rescaled(const auto& rescaling, Checks<T>& /*checks*/) const {
+    return {rescaling.factors_after(LD)};
+  }
+
   /// Takes in a reading of hᵀ x with the variance r, which must not have underflowed. This is Bierman's update, which
   /// builds the variance s and the gain column by column.
   template <class Row>

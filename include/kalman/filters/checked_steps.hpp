@@ -71,14 +71,40 @@ KALMAN_INLINE Status checked_predict(Belief& estimate, const Process& process, c
 }
 
 /// The method for one reading: the filter's own, or its iteration.
-template <class Method, int M, class T, class... Rest, class... Options>
-KALMAN_INLINE decltype(auto) method_for(const Method& method, [[maybe_unused]] const Reading<M, T, Rest...>& reading,
+template <class Method, class Reading, class... Options>
+KALMAN_INLINE decltype(auto) method_for(const Method& method, [[maybe_unused]] const Reading& reading,
                                         [[maybe_unused]] const Options&... options) {
   if constexpr (Given<Iterated, Options...>) {
-    return Iteration<Method, M, T>{reading.z, reading.present, find_option<Iterated>(options...)};
+    return Iteration<Method, Reading>{reading, find_option<Iterated>(options...)};
   } else {
     return (method);
   }
+}
+
+/// The step under `Gate::each`, which judges the components at the prior. Those that pass are the step's reading.
+template <class Form, int Stored, class... Options>
+auto correct_screened(Moments<Form, Stored>& estimate, const auto& sensor, const auto& method, const auto& reading,
+                      [[maybe_unused]] const Options&... options) {
+  Checks<typename Form::Scalar> checks;
+  checks.require(is_finite(reading.z), Status::non_finite_reading);
+  const auto model = method.linearize(sensor, estimate.form, estimate.x, checks);
+  const auto rest = screened(VarianceAlong<Form>{estimate.form}, model, reading);
+  if constexpr (Given<Iterated, Options...>) {
+    return correct_step(estimate, sensor, method_for(method, rest, options...), rest, model.checks);
+  } else {
+    return correct_step(estimate, model, Unchanged{}, rest, checks);
+  }
+}
+
+/// Whether this sensor, reading and options suit the estimate and the method.
+template <class Belief, class Sensor, class Method, class Z, class... Options>
+consteval bool check_correct() {
+  KALMAN_REQUIRE((!Given<Iterated, Options...> || std::same_as<Method, Extended>),
+                 "Iterated is an option of ExtendedKalmanFilter alone")
+  if constexpr (check_sensor_for<Sensor, Belief, Method>()) {
+    return check_correct_arguments<Z, ReadingOf<Sensor, Belief>, size_of_reading<Sensor, Belief>, Options...>();
+  }
+  return false;
 }
 
 template <bool Validated = false, class Belief, class Sensor, class Method, class Z, class... Options>
@@ -86,26 +112,28 @@ KALMAN_INLINE Correction<size_of_reading<Sensor, Belief>, typename Belief::Scala
     Belief& estimate, const Sensor& sensor, const Method& method, Status known, const Z& z, const Options&... options) {
   using Scalar = typename Belief::Scalar;
   constexpr int M = size_of_reading<Sensor, Belief>;
-  static_assert(!Given<Iterated, Options...> || std::same_as<Method, Extended>,
-                "kalman: Iterated is an option of ExtendedKalmanFilter alone");
-  if constexpr (!check_sensor_for<Sensor, Belief, Method>()) {
-    return {known, {}};
-  } else if constexpr (!check_correct_arguments<Z, ReadingOf<Sensor, Belief>, M, Options...>()) {
+  if constexpr (!check_correct<Belief, Sensor, Method, Z, Options...>()) {
     return {known, {}};
   } else {
     auto& moments = moments_of(estimate);
     using Readings = ReadingSpace<Sensor, Belief>;
-    auto reading = reading_from<Readings>(to_column<Scalar>(z), options...);
+    auto reading = reading_from<Readings, Belief>(to_column<Scalar>(z), options...);
     const Bits present = reading.present;
     auto model = adapt_sensor<Belief, Given<Mask<M>, Options...>>(sensor, present);
     Checks<Scalar> checks{unless_masked(known, model)};
     checks.require(moments.status);
     checks.require(check_options(options...));
+    if constexpr (Present<decltype(reading.restraint)>)
+      checks.require(check_restraint(reading.restraint, moments.form.undetermined()));
     checks.require(check_reading<Readings>(reading.z));
     if (rarely(!checks.passed() || present == 0)) return Correction<M, Scalar>{checks.status()};
 
-    return correct_step(moments, trusted<Validated>(model), method_for(method, reading, options...), reading,
-                        Checks<Scalar>{});
+    if constexpr (Given<ComponentGate, Options...>) {
+      return correct_screened(moments, trusted<Validated>(model), method, reading, options...);
+    } else {
+      return correct_step(moments, trusted<Validated>(model), method_for(method, reading, options...), reading,
+                          Checks<Scalar>{});
+    }
   }
 }
 
@@ -121,7 +149,7 @@ Outcome predict(Belief& estimate, const Process& process, const Arguments&... ar
                                  detail::own_check(process), arguments...);
 }
 
-/// Takes in the reading z. A `Mask`, a `Gate` and `Iterated` may follow it.
+/// Takes in the reading z. A `Mask`, a `Gate`, `Huber`, `Consider` and `Iterated` may follow it.
 template <AnyEstimate Belief, class Sensor, class Reading = detail::ReadingOf<Sensor, Belief>, class... Options>
 Correction<detail::size_of_reading<Sensor, Belief>, typename Belief::Scalar> correct(Belief& estimate,
                                                                                      const Sensor& sensor,

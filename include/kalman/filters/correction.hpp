@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kalman/core/status.hpp>
+#include <kalman/filters/mask.hpp>
 #include <kalman/math/distributions.hpp>
 #include <kalman/methods/linear.hpp>
 #include <limits>
@@ -11,10 +12,12 @@ namespace detail {
 /// What a correct step found out about its reading.
 template <int M, class T>
 struct Statistics {
+  using Components = std::conditional_t<(M <= 32), std::uint32_t, Bits>;
+
   Column<M, T> innovation;
   Column<M, T> pivots;  ///< their product is det S
   T nis;
-  int components;
+  Components present;  ///< the set of components that these figures cover
   Truth<T> precision_at_risk;
   Progress progress{};
   Element<T> log_offset = 0;  ///< what unknown directions, or the other models of a mixture, add to the log-likelihood
@@ -30,7 +33,7 @@ class Correction : public Outcome {
       : Outcome(status), statistics_(statistics) {}
   explicit Correction(Status failure) : Outcome(failure), statistics_{} {}
 
-  /// z − H x⁻, with 0 for a masked component.
+  /// z − H x⁻, with 0 for a component that a mask or `Gate::each` left out.
   [[nodiscard]] Vector<M, Scalar> innovation() const { return detail::to_vector(statistics_.innovation); }
 
   /// The normalized innovation squared, yᵀ S⁻¹ y. In a well tuned filter its mean is `components()`.
@@ -38,11 +41,14 @@ class Correction : public Outcome {
 
   /// The log density of the reading, given all readings before it.
   [[nodiscard]] Scalar log_likelihood() const {
-    return detail::normal_log_density(statistics_.pivots, nis(), statistics_.components) + statistics_.log_offset;
+    return detail::normal_log_density(statistics_.pivots, nis(), components()) + statistics_.log_offset;
   }
 
-  /// How many components of the reading were present.
-  [[nodiscard]] int components() const { return statistics_.components; }
+  /// How many components of the reading these figures cover: those present, less any that `Gate::each` dropped.
+  [[nodiscard]] int components() const { return std::popcount(statistics_.present); }
+
+  /// The components that went into the estimate. There are none after a rejection or a failure.
+  [[nodiscard]] Mask<M> used() const { return detail::mask_of<Mask<M>, M>(*this ? statistics_.present : 0); }
 
   /// Whether the reading was so much more precise than the estimate that rounding may have spoiled P.
   [[nodiscard]] bool precision_at_risk() const { return statistics_.precision_at_risk; }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kalman/filters/checked_steps.hpp>
+#include <kalman/filters/correct_all.hpp>
 #include <kalman/filters/health.hpp>
 #include <kalman/filters/kept_factors.hpp>
 #include <kalman/filters/predicted_measurement.hpp>
@@ -35,7 +35,7 @@ inline constexpr bool starts_with_reading = !CorrectOption<First>;
 
 /// The one implementation of all filters: the free steps, bundled with their values and a health record.
 template <int N, int M, class Process, class Sensor, class Belief, class Method>
-class Filter {
+class Filter : public Editable<Filter<N, M, Process, Sensor, Belief, Method>, Belief> {
   static constexpr bool well_formed = check_filter<N, M, Process, Sensor, Belief, Method>();
   static_assert(well_formed || true);  // NOLINT(*-simplify-boolean-expr): this only makes the check speak first
 
@@ -68,7 +68,7 @@ class Filter {
     }
   }
 
-  /// Takes in the reading z. A `Mask`, a `Gate` or both may follow it.
+  /// Takes in the reading z. A `Mask`, a `Gate`, `Huber`, `Consider` and `Iterated` may follow it.
   template <class Reading = ReadingOf<Sensor, Belief>, class... Options>
     requires(!starts_with_reading<Options...> || ReadingLike<Reading>)
   KALMAN_INLINE Correction<M, Scalar> correct(const Reading& z, const Options&... options) {
@@ -90,13 +90,28 @@ class Filter {
     return step;
   }
 
-  /// What the sensor should read next. It changes nothing.
-  [[nodiscard]] PredictionFor<Belief, Sensor> predict_measurement() const {
-    return predicted_measurement(estimate_, sensor_, method_, record_.sensor);
+  /// Takes in one reading for each of a range of sensors, as if they were one reading with independent noise. The
+  /// options are those of `correct`, and judge each reading alone.
+  template <class Sensors, class Readings, class... Options>
+  Corrections<Scalar> correct_all(Sensors&& sensors, Readings&& readings, const Options&... options) {
+    static_assert(check_no_sigma_points<Options...>());
+    const Corrections<Scalar> all = checked_correct_all(estimate_, method_, sensors, readings, options...);
+    record_.note_correction(all);
+    return all;
   }
-  template <class Other>
-  [[nodiscard]] PredictionFor<Belief, Other> predict_measurement(const Other& sensor) const {
-    return predicted_measurement(estimate_, sensor, method_, own_check(sensor));
+
+  /// What the sensor should read next. It changes nothing. A `Mask` may say which components to expect.
+  template <CorrectOption... Masks>
+  [[nodiscard]] PredictionFor<Belief, Sensor> predict_measurement(const Masks&... mask) const {
+    static_assert(check_no_sigma_points<Masks...>());
+    return predicted_measurement(estimate_, sensor_, method_, record_.sensor, mask...);
+  }
+  /// The same for another sensor.
+  template <class Other, CorrectOption... Masks>
+    requires(!CorrectOption<Other>)
+  [[nodiscard]] PredictionFor<Belief, Other> predict_measurement(const Other& sensor, const Masks&... mask) const {
+    static_assert(check_no_sigma_points<Masks...>());
+    return predicted_measurement(estimate_, sensor, method_, own_check(sensor), mask...);
   }
 
   [[nodiscard]] typename Belief::State state() const { return estimate_.state(); }
@@ -133,6 +148,9 @@ class Filter {
 
   // For the library's wrappers.
   friend const Method& method_of(const Filter& filter) { return filter.method_; }
+  friend Status apply_edit(Filter& filter, const auto& edit) {
+    return filter.record_.note(apply_edit(filter.estimate_, edit));
+  }
   /// Whether its parts are valid now, whatever has failed before.
   friend Status validity_of(const Filter& filter) {
     Record record;

@@ -5,6 +5,8 @@
 
 namespace kalman {
 
+class ComponentGate;
+
 /// Rejects a reading whose normalized innovation squared (NIS) is too large.
 class Gate {
  public:
@@ -22,6 +24,10 @@ class Gate {
     const auto level = static_cast<detail::ScalarOf<T>>(limit);
     return {!detail::is_nan(level) && level >= 0 ? Kind::limit : Kind::invalid, level};
   }
+
+  /// Judges each component by itself, and accepts the share p of good ones. The others of the reading still count.
+  template <Number T>
+  static ComponentGate each(T p);
 
   [[nodiscard]] bool valid() const { return kind_ != Kind::invalid; }
 
@@ -60,5 +66,22 @@ class Gate {
   Kind kind_;
   bool single_ = false;
 };
+
+/// What `Gate::each` returns. It drops each component of a reading whose yᵢ² / Sᵢᵢ fails the `gate`.
+class ComponentGate {
+ public:
+  explicit ComponentGate(const Gate& gate) : gate_(gate) {}
+
+  /// The gate that each component has to pass.
+  [[nodiscard]] const Gate& gate() const { return gate_; }
+
+ private:
+  Gate gate_;
+};
+
+template <Number T>
+ComponentGate Gate::each(T p) {
+  return ComponentGate{probability(p)};
+}
 
 }  // namespace kalman

@@ -26,7 +26,7 @@ struct Record {
     if (step.status() != Status::rejected) {
       note(step.status());
       if (step.precision_at_risk()) precision_at_risk = true;
-      if (step && step.components() > 0) rejected_in_a_row = 0;
+      if (step && step.components() != 0) rejected_in_a_row = 0;
     } else if (rejected_in_a_row < std::numeric_limits<std::uint32_t>::max()) {
       ++rejected_in_a_row;
     }

@@ -8,13 +8,18 @@ namespace kalman {
 inline namespace KALMAN_ABI {
 namespace detail {
 
+/// The mask of a set of M components.
+template <class Mask, int M>
+constexpr Mask mask_of(Bits present) {
+  Mask mask;
+  for (int i = 0; i < M; ++i) mask[i] = has(present, i);
+  return mask;
+}
+
 /// The mask of the components of a reading in this space that are not NaN.
 template <class Mask, class Space, class Reading>
 Mask mask_of_numbers(const Reading& z) {
-  const Bits known = Space::not_nan(to_column<ScalarOf<Reading>>(z));
-  Mask mask;
-  for (int i = 0; i < rows_of<Reading> - Space::extra; ++i) mask[i] = has(known, i);
-  return mask;
+  return mask_of<Mask, rows_of<Reading> - Space::extra>(Space::not_nan(to_column<ScalarOf<Reading>>(z)));
 }
 
 }  // namespace detail
@@ -43,6 +48,8 @@ class Mask {
 
   constexpr bool& operator[](int i) { return present_[static_cast<std::size_t>(i)]; }
   constexpr bool operator[](int i) const { return present_[static_cast<std::size_t>(i)]; }
+
+  friend constexpr bool operator==(const Mask&, const Mask&) = default;
 
  private:
   std::array<bool, std::size_t{M}> present_{};

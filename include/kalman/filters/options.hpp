@@ -4,7 +4,7 @@
 
 #include <kalman/filters/gate.hpp>
 #include <kalman/filters/mask.hpp>
-#include <kalman/math/space.hpp>
+#include <kalman/filters/restraint.hpp>
 #include <kalman/methods/sigma_points.hpp>
 
 namespace kalman {
@@ -23,9 +23,13 @@ namespace kalman::inline KALMAN_ABI {
 /// What may follow the reading in `correct`.
 template <class T>
 concept CorrectOption =
-    detail::is_mask<T> || std::same_as<T, Gate> || std::same_as<T, Iterated> || std::same_as<T, SigmaPoints>;
+    detail::is_mask<T> || std::same_as<T, Gate> || std::same_as<T, ComponentGate> || detail::is_huber<T> ||
+    detail::is_consider<T> || std::same_as<T, Iterated> || std::same_as<T, SigmaPoints>;
 
 namespace detail {
+
+template <class T>
+inline constexpr bool is_gate = std::same_as<T, Gate> || std::same_as<T, ComponentGate>;
 
 /// `Expected` is the type of the sensor's own readings, which have M degrees of freedom.
 template <class Z, class Expected, int M, class... Options>
@@ -38,11 +42,13 @@ consteval bool check_correct_arguments() {
   KALMAN_REQUIRE((MadeOf<Z, ScalarOf<Expected>>),
                  "mixed scalar types: the reading z must have the filter's scalar type")
   KALMAN_REQUIRE((CorrectOption<Options> && ...),
-                 "only a Mask and a Gate may follow the reading z, and for a nonlinear sensor Iterated or SigmaPoints")
+                 "only a Mask and a Gate may follow the reading z, along with Huber and Consider, and for a nonlinear "
+                 "sensor Iterated or SigmaPoints")
   KALMAN_REQUIRE(((!is_mask<Options> || std::same_as<Options, Mask<M>>)&&...),
                  "wrong size: the Mask needs one entry per component of the reading z, and three for a quaternion")
-  KALMAN_REQUIRE(((0 + ... + is_mask<Options>) <= 1 && (0 + ... + std::same_as<Options, Gate>) <= 1),
-                 "correct takes at most one Mask and one Gate")
+  KALMAN_REQUIRE(((0 + ... + is_mask<Options>) <= 1 && (0 + ... + is_gate<Options>) <= 1),
+                 "correct takes at most one Mask and one Gate, and Gate::each counts as that one")
+  KALMAN_REQUIRE((0 + ... + is_huber<Options>) <= 1, "correct takes at most one Huber")
   return true;
 }
 
@@ -64,23 +70,39 @@ KALMAN_INLINE auto find_option(const First& first, const Rest&... rest) {
 template <class Wanted, class... Options>
 concept Given = (std::same_as<Wanted, Options> || ...);
 
-/// A reading with its options. z is 0 in the components that are not `present`. The gate is `Absent` if there is none.
-template <int Stored, class T, class Components, class Gate>
+/// The gate among the options, be it for the whole reading or for each component, or `Absent`.
+template <class... Options>
+KALMAN_INLINE auto gate_from(const Options&... options) {
+  if constexpr (Given<ComponentGate, Options...>) {
+    return Gate{find_option<ComponentGate>(options...).gate()};
+  } else {
+    return find_option<Gate>(options...);
+  }
+}
+
+/// A reading with its options. z is 0 in the components that a mask leaves out. The gate and the restraint are `Absent`
+/// if there is none.
+template <int Stored, class T, class Components, class Gate, class Restrained = Absent>
 struct Reading {
   Column<Stored, T> z;
   Components present;  ///< `Bits`, or without a mask a constant
   Gate gate;
+  Restrained restraint{};
 };
 
-template <class Space = detail::Space<>, int Stored, class T, class... Options>
+/// The reading is in this `Space`. Only `Huber` and `Consider` need the type of the estimate.
+template <class Space = detail::Space<>, class Belief = void, int Stored, class T, class... Options>
 KALMAN_INLINE auto reading_from(const Column<Stored, T>& z, const Options&... options) {
   constexpr int M = Stored - Space::extra;
-  using Gated = decltype(find_option<Gate>(options...));
+  using Gated = decltype(gate_from(options...));
+  using Restrained = decltype(restraint_from<Belief>(options...));
   if constexpr (Given<Mask<M>, Options...>) {
     const Bits present = bits_of(find_option<Mask<M>>(options...));
-    return Reading<Stored, T, Bits, Gated>{Space::only(present, z), present, find_option<Gate>(options...)};
+    return Reading<Stored, T, Bits, Gated, Restrained>{Space::only(present, z), present, gate_from(options...),
+                                                       restraint_from<Belief>(options...)};
   } else {
-    return Reading<Stored, T, std::integral_constant<Bits, first_bits(M)>, Gated>{z, {}, find_option<Gate>(options...)};
+    return Reading<Stored, T, std::integral_constant<Bits, first_bits(M)>, Gated, Restrained>{
+        z, {}, gate_from(options...), restraint_from<Belief>(options...)};
   }
 }
 
@@ -95,8 +117,8 @@ KALMAN_INLINE Status check_reading([[maybe_unused]] const Column<Stored, T>& z) 
 
 template <class... Options>
 KALMAN_INLINE Status check_options([[maybe_unused]] const Options&... options) {
-  if constexpr (Given<Gate, Options...>) {
-    if (!find_option<Gate>(options...).valid()) return Status::invalid_gate;
+  if constexpr ((is_gate<Options> || ...)) {
+    if (!gate_from(options...).valid()) return Status::invalid_gate;
   }
   if constexpr (Given<Iterated, Options...>) {
     const Iterated limits = find_option<Iterated>(options...);

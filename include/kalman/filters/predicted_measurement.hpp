@@ -6,6 +6,8 @@
 namespace kalman::inline KALMAN_ABI {
 
 /// What a sensor should read next, for N states and M components. If it is false, all its numbers are NaN.
+///
+/// A component that a mask leaves out has the mean 0, the variance 1 and no gain, and adds nothing to the NIS.
 template <int N, int M, class Scalar = double, class Space = detail::Space<>>
 class PredictedMeasurement : public Outcome {
   using Mean = detail::Column<M + Space::extra, Scalar>;
@@ -13,8 +15,8 @@ class PredictedMeasurement : public Outcome {
 
  public:
   PredictedMeasurement(Status status, const Mean& mean, const detail::Gain<N, M, Scalar>& gain,
-                       detail::Bits quaternions = 0)
-      : Outcome(status), mean_(mean), gain_(gain), quaternions_(quaternions) {}
+                       detail::Bits quaternions = 0, detail::Bits present = detail::first_bits(M))
+      : Outcome(status), mean_(mean), gain_(gain), quaternions_(quaternions), present_(present) {}
 
   /// H x⁻, in the type of a reading.
   [[nodiscard]] Point mean() const { return Point{or_nan(detail::to_vector(mean_))}; }
@@ -29,8 +31,10 @@ class PredictedMeasurement : public Outcome {
   template <class Reading = Point>
   [[nodiscard]] Scalar nis(const Reading& z) const {
     if constexpr (detail::check_correct_arguments<Reading, Point, M>()) {
-      const auto reading = detail::with_nearest_signs(detail::to_column<Scalar>(z), mean_, quaternions_);
-      if (*this && detail::check_reading<Space>(reading) == Status::ok) return gain_.nis(Space::minus(reading, mean_));
+      const Mean given = Space::only(present_, detail::to_column<Scalar>(z));
+      const Mean reading = detail::with_nearest_signs(given, mean_, quaternions_);
+      if (*this && detail::check_reading<Space>(reading) == Status::ok)
+        return gain_.nis(only(present_, Space::minus(reading, mean_)));
     }
     return std::numeric_limits<Scalar>::quiet_NaN();
   }
@@ -38,7 +42,7 @@ class PredictedMeasurement : public Outcome {
   /// The log-likelihood that `correct` would give the reading z.
   template <class Reading = Point>
   [[nodiscard]] Scalar log_likelihood(const Reading& z) const {
-    return detail::normal_log_density(gain_.pivots(), nis(z), M);
+    return detail::normal_log_density(gain_.pivots(), nis(z), std::popcount(present_));
   }
 
  private:
@@ -50,6 +54,7 @@ class PredictedMeasurement : public Outcome {
   Mean mean_;
   detail::Gain<N, M, Scalar> gain_;
   detail::Bits quaternions_;  ///< where in the reading they begin
+  detail::Bits present_;
 };
 
 namespace detail {
@@ -58,39 +63,54 @@ template <class Belief, class Sensor>
 using PredictionFor = PredictedMeasurement<Belief::size, size_of_reading<Sensor, Belief>, typename Belief::Scalar,
                                            ReadingSpace<Sensor, Belief>>;
 
+template <int M, class... Options>
+consteval bool check_prediction_options() {
+  KALMAN_REQUIRE(((is_mask<Options> || std::same_as<Options, SigmaPoints>)&&...),
+                 "predict_measurement takes a sensor and a Mask; gates and weights belong to correct")
+  return check_correct_arguments<Vector<M>, Vector<M>, M, Options...>();
+}
+
 /// `known` is the result of earlier checks, which overrules this one.
-template <class Belief, class Sensor, class Method>
+template <class Belief, class Sensor, class Method, class... Options>
 PredictionFor<Belief, Sensor> predicted_measurement(const Belief& estimate, const Sensor& sensor, const Method& method,
-                                                    Status known) {
+                                                    Status known, [[maybe_unused]] const Options&... options) {
   using Scalar = typename Belief::Scalar;
   constexpr int M = size_of_reading<Sensor, Belief>;
   if constexpr (!check_sensor_for<Sensor, Belief, Method>()) {
     return {known, {}, {}};
+  } else if constexpr (!check_prediction_options<M, Options...>()) {
+    return {known, {}, {}};
   } else {
+    using Readings = ReadingSpace<Sensor, Belief>;
     const auto& moments = moments_of(estimate);
-    const Checks<Scalar> checks{known != Status::ok ? known : moments.status};
-    const auto model = method.linearize(adapt_sensor<Belief>(sensor), moments.form, moments.x, checks);
-    auto innovation = innovate(moments.form, model, model.value, first_bits(M));
+    const Bits present = reading_from(Column<M, Scalar>{}, options...).present;
+    const auto adapted = adapt_sensor<Belief, Given<Mask<M>, Options...>>(sensor, present);
+    Checks<Scalar> checks{unless_masked(known, adapted)};
+    checks.require(moments.status);
+    const auto model = method.linearize(adapted, moments.form, moments.x, checks);
+    const auto mean = Readings::only(present, model.value);
+    auto innovation = innovate(moments.form, model, mean, present);
     const auto& K = innovation.gain;
-    innovation.checks.require(minimum(K.weights) > 0, Status::undetermined);
-    innovation.checks.require(is_finite(model.value), Status::non_finite_sensor);
+    for_bits(present, [&](int i) { innovation.checks.require(K.weights[i] > 0, Status::undetermined); });
+    innovation.checks.require(is_finite(mean), Status::non_finite_sensor);
     const auto G = Columns<Belief::size, M, Scalar, 1>::generate([&](int j) { return repacked<1>(K.G[j]); });
     return {innovation.checks.status(),
-            ReadingSpace<Sensor, Belief>::normalized(model.value),
+            Readings::normalized(mean),
             {G, K.LD, K.weights},
-            adapt_sensor<Belief>(sensor).quaternions_read()};
+            adapted.quaternions_read(),
+            present};
   }
 }
 
 }  // namespace detail
 
-/// What the sensor should read, given the estimate. It changes nothing.
-template <AnyEstimate Belief, class Sensor, std::same_as<SigmaPoints>... Points>
+/// What the sensor should read, given the estimate. It changes nothing. A `Mask` and `SigmaPoints` may follow.
+template <AnyEstimate Belief, class Sensor, CorrectOption... Options>
 [[nodiscard]] detail::PredictionFor<Belief, Sensor> predict_measurement(const Belief& estimate, const Sensor& sensor,
-                                                                        const Points&... points) {
+                                                                        const Options&... options) {
   return detail::predicted_measurement(estimate, sensor,
-                                       detail::method_from<Belief, detail::is_linear_in<Sensor, Belief>>(points...),
-                                       detail::own_check(sensor));
+                                       detail::method_from<Belief, detail::is_linear_in<Sensor, Belief>>(options...),
+                                       detail::own_check(sensor), options...);
 }
 
 }  // namespace kalman::inline KALMAN_ABI

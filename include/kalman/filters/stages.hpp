@@ -7,6 +7,7 @@
 #include <kalman/estimates/covariance_form.hpp>
 #include <kalman/estimates/turn.hpp>
 #include <kalman/filters/correction.hpp>
+#include <kalman/filters/judge.hpp>
 #include <kalman/methods/linear.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
@@ -75,27 +76,13 @@ KALMAN_INLINE auto innovate(const auto& form, const Linearized& model, const Col
 }
 
 template <class Factors, int M, class T>
-KALMAN_INLINE Statistics<M, T> statistics_from(const Innovation<Factors, M, T>& innovation, int components,
+KALMAN_INLINE Statistics<M, T> statistics_from(const Innovation<Factors, M, T>& innovation, Bits present,
                                                Truth<T> at_risk, Progress progress) {
   const auto& K = innovation.gain;
   Element<T> log_offset = 0;
   if constexpr (requires { K.posterior.log_length; }) log_offset = -K.posterior.log_length;
+  const auto components = static_cast<typename Statistics<M, T>::Components>(present);
   return {innovation.y, K.pivots(), innovation.nis, components, at_risk, progress, log_offset};
-}
-
-/// Decides whether the reading counts. `gate` is `Absent` if there is none.
-template <class Gate, class Factors, int M, class T>
-KALMAN_INLINE Checks<T> judge(const Innovation<Factors, M, T>& innovation, [[maybe_unused]] const Gate& gate,
-                              [[maybe_unused]] int components) {
-  Checks<T> checks = innovation.checks;
-  if constexpr (std::same_as<Gate, Absent>) {
-    checks.require(is_finite(innovation.nis), Status::non_finite_sensor);
-  } else {
-    // A NIS that has merely overflowed is for the gate to reject.
-    checks.require(is_finite(innovation.y), Status::non_finite_sensor);
-    checks.require(gate.accepts(innovation.nis, components), Status::rejected);
-  }
-  return checks;
 }
 
 /// The next estimate, not yet stored. Its `form` is a whole one, or a candidate of the estimate's own.
@@ -152,12 +139,13 @@ KALMAN_INLINE auto update(const auto& estimate, const auto& model, const auto& i
   return next;
 }
 
-/// How far a correction moves the state: by K y, or to where an iteration has settled.
-KALMAN_INLINE auto correction_of([[maybe_unused]] const auto& model, [[maybe_unused]] const auto& innovation) {
+/// How far a correction moves the state: by its share of K y, or to where an iteration has settled.
+KALMAN_INLINE auto correction_of([[maybe_unused]] const auto& model, [[maybe_unused]] const auto& innovation,
+                                 [[maybe_unused]] auto weight) {
   if constexpr (requires { model.settled; }) {
     return model.settled;
   } else {
-    return repacked<1>(innovation.gain * innovation.y);
+    return repacked<1>(innovation.gain * innovation.y) * weight;
   }
 }
 
@@ -165,7 +153,7 @@ KALMAN_INLINE auto correction_of([[maybe_unused]] const auto& model, [[maybe_unu
 template <class Space, class T>
   requires(Space::extra > 0)
 KALMAN_INLINE auto update(const auto& estimate, const auto& model, const auto& innovation, Checks<T> checks) {
-  auto delta = correction_of(model, innovation);
+  auto delta = correction_of(model, innovation, T{1});
   auto x = Space::plus(estimate.x, delta);
   checks.require(is_finite(x), Status::non_finite_sensor);
   Next<decltype(x), decltype(estimate.form), T> next{x, estimate.form, checks};

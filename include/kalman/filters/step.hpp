@@ -7,7 +7,7 @@
 
 #include <kalman/filters/options.hpp>
 #include <kalman/filters/precision.hpp>
-#include <kalman/filters/stages.hpp>
+#include <kalman/filters/restrained_update.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
 
@@ -75,8 +75,8 @@ KALMAN_INLINE Corrected<Sensor, Stored, T> correct_step(auto& estimate, const Se
       return correct_carefully(estimate, sensor, method, model, reading);
   }
 
-  // The gate, then x (1.12) and P (1.13)
-  auto judged = judge(innovation, reading.gate, components);
+  // The gate and the weight, then x (1.12) and P (1.13)
+  auto judged = judge(innovation, reading.gate, components, reading.restraint);
   auto next = update<typename Sensor::Input>(estimate, model, innovation, judged);
   if constexpr (path == Path::short_form) {
     if (rarely(!next.checks.passed() && next.checks.status() != Status::rejected))
@@ -85,7 +85,7 @@ KALMAN_INLINE Corrected<Sensor, Stored, T> correct_step(auto& estimate, const Se
   const Truth<T> at_risk = is_at_risk<decltype(estimate.form)>(next.x, innovation.gain, model);
   Checks<T> result = commit(estimate, next);
   if (usually(all(result.passed()))) note_correction(estimate, innovation.gain, at_risk);
-  return {result, statistics_from(innovation, components, at_risk, model.progress)};
+  return {result, statistics_from(innovation, reading.present, at_risk, model.progress)};
 }
 
 /// The careful path stands in a function of its own, which leaves all registers to the short form.
@@ -101,7 +101,8 @@ template <class Sensor, class Method, int Stored, class T, class... Options>
 KALMAN_INLINE Corrected<Sensor, Stored, T> correct_carefully(auto& estimate, const Sensor& sensor,
                                                              const Method& /*method*/, const auto& model,
                                                              const Reading<Stored, T, Options...>& reading) {
-  Reading<Stored, T, Options...> copy{only(first_bits(Stored), reading.z), reading.present, reading.gate};
+  Reading<Stored, T, Options...> copy{only(first_bits(Stored), reading.z), reading.present, reading.gate,
+                                      reading.restraint};
   if constexpr (AskedAgain<Sensor, Method>) {
     return correct_apart(estimate, sensor, Linear{}, copy);
   } else {

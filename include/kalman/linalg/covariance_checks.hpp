@@ -27,6 +27,15 @@ inline constexpr Faults faults_of_R{Status::non_finite_sensor, Status::asymmetri
 template <class T>
 inline constexpr T asymmetry_limit = half_precision<T>;
 
+template <class Scalar, class Value>
+bool all_finite(const Value& value) {
+  const auto matrix = evaluated<Scalar>(value);
+  for (int i = 0; i < matrix.size(); ++i) {
+    if (!is_finite(matrix.coeff(i))) return false;
+  }
+  return true;
+}
+
 /// Tests that an n×n matrix is finite, symmetric but for rounding, and has no negative variance. All sizes share it.
 template <class T>
 KALMAN_COLD KALMAN_PURE Status examine_entries(const T* C, int n, Faults faults) {

@@ -33,6 +33,25 @@ KALMAN_COLD bool is_semidefinite(const Symmetric<N, T>& S) {
   return true;
 }
 
+/// Adds `weight` v vᵀ to the factors L D Lᵀ, by Gentleman's rotations. What cancels in v is dropped, so that a P which
+/// lacks rank gains no direction that is made of rounding.
+template <int N, class T>
+KALMAN_NOINLINE void add_to_factors(Symmetric<N, T>& LD, Column<N, T> v, T weight) {
+  for (int j = 0; j < N && weight > 0; ++j) {
+    const T pivot = LD(j, j) + v[j] * weight * v[j];
+    if (v[j] == 0 || pivot < underflow<T>) continue;
+    const T kept = LD(j, j) / pivot;
+    const T pull = v[j] * weight / pivot;
+    for (int i = j + 1; i < N; ++i) {
+      const T explained = v[j] * LD(i, j);
+      LD(i, j) = kept * LD(i, j) + pull * v[i];
+      v[i] = unless_cancelled(v[i] - explained, magnitude(explained), rounding<N, T>);
+    }
+    LD(j, j) = pivot;
+    weight *= kept;
+  }
+}
+
 /// The factors of S = L D Lᵀ, with a unit lower triangular L. Eigen's own cost several times as much at these
 /// sizes, pass NaN as a success and cannot work on lanes.
 template <int N, class T, int Unrolled = 6>
@@ -80,6 +99,11 @@ class Ldl {
   [[nodiscard]] KALMAN_INLINE Column<N, T> pivots() const { return factors_.diagonal(); }
 
   [[nodiscard]] KALMAN_INLINE T pivot(int j) const { return factors_(j, j); }
+
+  /// Makes these the factors of S plus another covariance.
+  void add(const Root<N, Element<T>>& other) {
+    for (int k = 0; k < N; ++k) add_to_factors(factors_, other.columns[k], other.weights[k]);
+  }
 
   /// Replaces the N terms b, which may be numbers or rows, by L⁻¹ b.
   KALMAN_INLINE void solve_lower(auto& b) const {

@@ -49,7 +49,8 @@ unscented_transform(const Belief& estimate, const Function& function, const Sigm
       model{sensor};
   const auto P = moments_of(estimate).form.covariance();
   detail::Checks<Scalar> checks;
-  const auto line = method.regress(model, moments_of(estimate).x, P, checks);
+  const auto& x = moments_of(estimate).x;
+  const auto line = method.regress(model, x, method.template steps_from<typename Belief::Space>(x, P), checks);
   if (!checks.passed()) return checks.status();
   const auto covariance = congruence(detail::dense(line.A), P) + detail::dense(to_matrix(line.omega));
   if (!is_finite(line.mean) || !is_finite(covariance.diagonal())) return Status::non_finite_function;

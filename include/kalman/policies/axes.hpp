@@ -16,6 +16,14 @@ consteval Bits states_of_axis(int size, int axes, int axis) {
   return states;
 }
 
+/// The entries of P that a form stores. A matrix with this pattern couples no axes.
+template <class Form>
+consteval Pattern<Form::size> storable_pattern() {
+  if constexpr (OnAxes<Form>)
+    return Pattern<Form::size>{[](int i, int j) { return (i - j) % Form::axes == 0 ? Entry::any : Entry::zero; }};
+  return Pattern<Form::size>::full();
+}
+
 /// The states that each component of a reading can move, given the states that it reads.
 template <class Form, int M, int N>
 consteval Pattern<M, N> states_moved([[maybe_unused]] const Pattern<M, N>& read) {

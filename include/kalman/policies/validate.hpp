@@ -8,15 +8,6 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
-template <class Scalar, class Value>
-bool all_finite(const Value& value) {
-  const auto matrix = evaluated<Scalar>(value);
-  for (int i = 0; i < matrix.size(); ++i) {
-    if (!is_finite(matrix.coeff(i))) return false;
-  }
-  return true;
-}
-
 /// The policy's own check, then those of its constant matrices.
 template <class Scalar, class Policy>
 Status validate(const Policy& policy, Faults faults) {

@@ -22,27 +22,40 @@ class BackwardPass {
   explicit BackwardPass(const History<Filter, Legs>& history)
       : legs_(history.legs_), place_(legs_.size()), at_risk_(history.filter().health().precision_at_risk()) {
     for (const auto& reading : history.latest_.rows()) later_.add(reading);
-    if (!history.filter().estimate().determined()) later_.keep_zeros();
+    if (!history.estimate().determined() || history.has_dropped_unknown_) later_.keep_zeros();
   }
 
   /// Moves the readings back to before the next earlier predict.
   [[nodiscard]] Status step_back() {
     const Leg<Belief>& leg = legs_.leg(place_ - 1);
-    const Column<N, T> shift = shift_back(leg.shift);
-    // The readings since the last predict are there from the start.
-    for (std::size_t i = 0; i < leg.readings; ++i) later_.add(legs_.reading(place_ - 1, i).unpacked());
-    if constexpr (Space::extra > 0) later_.transform(Space::turn(leg.shift).values);
-    later_.shift_by(shift);
+    if (usually(!leg.is_edited)) {
+      const Column<N, T> shift = shift_back(leg.shift);
+      // The readings since the last predict are there from the start.
+      add_readings_of(place_ - 1);
+      if constexpr (Space::extra > 0) later_.transform(Space::turn(leg.shift).values);
+      later_.shift_by(shift);
+    } else {
+      later_.shift_by(leg.shift);
+    }
     --place_;
     resolved_ = std::min(resolved_ + leg.resolved, N);
 
     const Matrix<N, N, T>& A = legs_.transition(place_);
-    const Symmetric<N, T>& Q = legs_.noise(place_);
     if (&A != std::exchange(transition_, &A)) rows_of_A_ = columns_of<T>(dense(Matrix<N, N, T>{A.transpose()}));
-    if (&Q != std::exchange(noise_, &Q)) sources_ = NoiseSources<N, T>{Q};
-    const WideColumn<N, T> scale = scale_after(legs_.start(place_).form, A, Q);
+    const Symmetric<N, T>& Q = legs_.noise(place_);
+    if (rarely(leg.is_edited)) {
+      sources_ = NoiseSources<N, T>{root_of(Q)};
+      noise_ = nullptr;
+    } else if (&Q != std::exchange(noise_, &Q)) {
+      sources_ = NoiseSources<N, T>{Q};
+    }
+    const WideColumn<N, T> scale = scale_after<N, T>(legs_, place_);
     later_.compress(scale);
     mixes_ = later_.undo_predict(rows_of_A_, sources_, scale);
+    if (rarely(leg.is_edited)) {
+      add_readings_of(place_);
+      later_.compress(repacked<column_width<N, T>>(scale_of(legs_.start(place_).form)));
+    }
     return sources_.semidefinite ? Status::ok : Status::indefinite_process_noise;
   }
 
@@ -103,6 +116,10 @@ class BackwardPass {
   }
 
  private:
+  KALMAN_INLINE void add_readings_of(std::size_t k) {
+    for (std::size_t i = 0, count = legs_.leg(k).readings; i < count; ++i) later_.add(legs_.reading(k, i).unpacked());
+  }
+
   /// What to add to an error about the filtered x at this place, to get the error about x⁻. Turns do not simply add up,
   /// so for attitudes the sum is made exact at the smoothed x, which is where the readings have to hold.
   [[nodiscard]] KALMAN_INLINE Column<N, T> shift_back(const Column<N, T>& move) const {

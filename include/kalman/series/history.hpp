@@ -25,17 +25,19 @@ SmoothedOf<Belief> for_smoothing(const Belief& estimate) {
 template <class Filter, class Legs>
 class BackwardPass;
 
-/// A filter that keeps each predict, and the readings after it, in a store of `Legs`. It asks the filter's method for
-/// the same linear models that the steps used.
+/// A filter that keeps each predict, and the readings and edits after it, in a store of `Legs`. It asks the filter's
+/// method for the same linear models that the steps used.
 template <class Filter, class Legs>
-class History {
+class History : public Editable<History<Filter, Legs>, typename Filter::EstimateType> {
   static_assert(check_single_model<Filter>());
   using Belief = typename Filter::EstimateType;
   using Space = typename Belief::Space;
   using T = typename Filter::Scalar;
+  using Method = std::remove_cvref_t<decltype(method_of(std::declval<const Filter&>()))>;
   static constexpr int N = Belief::size;
 
  public:
+  using Scalar = T;
   using EstimateType = Belief;
   using Smoothed = SmoothedOf<Belief>;
 
@@ -65,74 +67,159 @@ class History {
     const auto step = filter_.correct(first, rest...);
     if (step && step.components() > 0 && steps() > 0) {
       if constexpr (ReadingLike<First>) {
-        note_reading(before, filter_.sensor(), first, rest...);
+        note_reading(before, statistics_of(step).present, filter_.sensor(), first, rest...);
       } else {
-        note_reading(before, first, rest...);
+        note_reading(before, statistics_of(step).present, first, rest...);
       }
     }
     return step;
   }
 
+  /// As the filter's.
+  template <class Sensors, class Readings, class... Options>
+  Corrections<T> correct_all(Sensors&& sensors, Readings&& readings, const Options&... options) {
+    const Belief before = filter_.estimate();
+    const Corrections<T> all = filter_.correct_all(sensors, readings, options...);
+    if constexpr (check_correct_all<Belief, Method, Sensors&, Readings&, Options...>()) {
+      if (all && all.accepted() > 0 && steps() > 0) note_epoch(before, sensors, readings, options...);
+    }
+    return all;
+  }
+
   Outcome set_process(const auto& process) { return filter_.set_process(process); }
   Outcome set_sensor(const auto& sensor) { return filter_.set_sensor(sensor); }
 
-  /// For its state, covariance and health.
   [[nodiscard]] const Filter& filter() const { return filter_; }
+
+  // These are the filter's.
+  [[nodiscard]] auto predict_measurement(const auto&... arguments) const {
+    return filter_.predict_measurement(arguments...);
+  }
+  [[nodiscard]] typename Belief::State state() const { return filter_.state(); }
+  [[nodiscard]] auto covariance(auto... member) const { return filter_.covariance(member...); }
+  [[nodiscard]] const Belief& estimate() const { return filter_.estimate(); }
+  [[nodiscard]] const auto& process() const { return filter_.process(); }
   [[nodiscard]] const SensorOf<Filter>& sensor() const { return filter_.sensor(); }
+  [[nodiscard]] Health health() const { return filter_.health(); }
 
   /// How many predicts it holds.
   [[nodiscard]] std::size_t steps() const { return legs_.size(); }
 
   friend Status validity_of(const History& history) { return validity_of(history.filter_); }
+  friend Status apply_edit(History& history, const auto& edit) { return history.take_edit(edit); }
 
  private:
   friend BackwardPass<Filter, Legs>;
 
-  void compress_latest() {
-    const std::size_t k = steps() - 1;
-    latest_.compress(scale_after(legs_.start(k).form, legs_.transition(k), legs_.noise(k)));
+  void compress_latest() { latest_.compress(scale_after<N, T>(legs_, steps() - 1)); }
+
+  /// Keeps a reading of the error of x, as that was before the correction.
+  KALMAN_INLINE void keep(const StateReading<N, T>& reading) {
+    if (latest_.is_full()) compress_latest();
+    latest_.add(reading);
   }
 
-  /// Keeps a reading as independent readings of the error of the filter's x.
+  /// Keeps the components that a step has `used`, as independent readings. Huber's weight counts as noise.
   template <class Sensor, class... Options>
-  KALMAN_INLINE void note_reading(const Belief& before, const Sensor& sensor, const auto& z,
+  KALMAN_INLINE void note_reading(const Belief& before, Bits used, const Sensor& sensor, const auto& z,
                                   const Options&... options) {
     constexpr int M = size_of_reading<Sensor, Belief>;
     const auto& prior = moments_of(before);
-    const auto reading = reading_from<ReadingSpace<Sensor, Belief>>(to_column<T>(z), options...);
-    const auto adapted = adapt_sensor<Belief, Given<Mask<M>, Options...>>(sensor, reading.present);
+    const auto given = reading_from<ReadingSpace<Sensor, Belief>, Belief>(to_column<T>(z), options...);
+    const auto adapted = adapt_sensor<Belief, Given<Mask<M>, Options...>>(sensor, given.present);
+    const Reading<given.z.count, T, Bits, Absent, decltype(given.restraint)> reading{
+        given.z, used, {}, given.restraint};
     const auto model =
         method_for(method_of(filter_), reading, options...).linearize(adapted, prior.form, prior.x, Checks<T>{});
-    Checks<T> passed_before;
-    const IndependentComponents<M, N, T, column_width<N, T>> components{model.jacobian, model.noise, reading.present,
-                                                                        passed_before};
-    const Column<M, T> y =
-        Gain<1, M, T>{{}, components.LD, {}}.independent(only(reading.present, model.innovation(reading.z)));
+    const auto keep_components = [&](const auto& extra) KALMAN_LAMBDA {
+      Checks<T> passed_before;
+      const IndependentComponents<M, N, T, column_width<N, T>> components{model.jacobian, model.noise, used,
+                                                                          passed_before, extra};
+      const Column<M, T> y = components.independent(only(used, model.innovation(reading.z)));
+      for_bits(used, [&](int i) KALMAN_LAMBDA { keep({components.h[i], y[i], components.LD(i, i)}); });
+    };
 
-    for (int i = 0; i < M; ++i) {
-      if (!has(reading.present, i)) continue;
-      if (latest_.is_full()) compress_latest();
-      latest_.add({components.h[i], y[i], components.LD(i, i)});
+    if constexpr (Present<decltype(given.restraint)>) {
+      const auto innovation = innovate(prior.form, model, reading.z, used);
+      const T weight = weight_of(innovation, std::popcount(used), given.restraint);
+      keep_components(noise_for(weight, innovation));
+      note_move(before, only(~given.restraint.considered.rows, correction_of(model, innovation, weight)));
+    } else if constexpr (wraps) {
+      keep_components(Absent{});
+      note_move(before, correction_of(model, innovate(prior.form, model, reading.z, used), T{1}));
+    } else {
+      keep_components(Absent{});
+      note_move(before, {});
     }
+  }
 
+  template <class Sensors, class Readings, class... Options>
+  void note_epoch(const Belief& before, Sensors& sensors, Readings& readings, const Options&... options) {
+    struct Sink {
+      History& history;
+      void take(const Column<N, T>& h, T y, T r) { history.keep({repacked<column_width<N, T>>(h), y, r}); }
+    } sink{*this};
+    const Epoch<Belief, Method, Sensors, Readings, Options...> epoch{before, method_of(filter_), sensors, readings,
+                                                                     options...};
+    if constexpr (wraps || Given<Iterated, Options...>) {
+      const auto found = epoch.solve();
+      epoch.pass_to(sink, found.pass);
+      note_move(before, only(~restraint_among<Belief>(options...).considered.rows, found.posterior.delta));
+    } else {
+      epoch.pass_to(sink, {});
+      note_move(before, {});
+    }
+  }
+
+  /// The states before and after a correction show how far it has moved, unless the move may have gone beyond π.
+  static constexpr bool wraps = Space::angles != 0 || Space::extra > 0;
+
+  /// Makes the kept readings those of the error of the new x. `move` is needed only if the state wraps.
+  KALMAN_INLINE void note_move(const Belief& before, const Column<N, T>& move) {
+    const auto& prior = moments_of(before);
     const auto& posterior = moments_of(filter_.estimate());
-    Column<N, T> delta = Space::minus(posterior.x, prior.x);
-    // The two states cannot show a move by more than π.
-    if constexpr (Space::angles != 0 || Space::extra > 0)
-      delta = correction_of(model, innovate(prior.form, model, reading.z, reading.present));
+    const Column<N, T> delta = wraps ? move : Space::minus(posterior.x, prior.x);
     latest_.shift_by(delta * T{-1});
     if constexpr (Space::extra > 0) latest_.transform(Space::turn(delta * T{-1}).values);
 
     Leg<Belief>& leg = legs_.last();
-    leg.shift = Space::composed(leg.shift, delta);
+    if (rarely(leg.is_edited)) {
+      fold_move(delta);
+    } else {
+      leg.shift = Space::composed(leg.shift, delta);
+    }
     if constexpr (MayBeUndetermined<Belief>)
       leg.resolved =
           static_cast<std::uint8_t>(leg.resolved + prior.form.unknown().count() - posterior.form.unknown().count());
   }
 
+  /// A `limit` changes only what the filter claims, so the backward pass is not told of it.
+  template <class Edit>
+  Status take_edit(const Edit& edit) {
+    [[maybe_unused]] const auto before = moments_of(filter_.estimate()).form;
+    const Status status = apply_edit(filter_, edit);
+    if constexpr (!std::same_as<Edit, LimitFor<Belief>>) {
+      if (status != Status::ok || steps() == 0) return status;
+      EditedLeg<N, T> leg = folded<Space>(legs_, latest_, {});
+      leg.edit(edit, before);
+      store_folded(legs_, leg);
+      latest_.clear();
+      if constexpr (MayBeUndetermined<Belief>)
+        has_dropped_unknown_ |= moments_of(filter_.estimate()).form.unknown().count() < before.unknown().count();
+    }
+    return status;
+  }
+
+  KALMAN_NOINLINE void fold_move(const Column<N, T>& delta) {
+    EditedLeg<N, T> leg = folded<Space>(legs_, latest_, delta);
+    store_folded(legs_, leg);
+    latest_.clear();
+  }
+
   Filter filter_;
   Legs legs_;
-  StateReadings<N, T> latest_;  ///< since the last predict
+  StateReadings<N, T> latest_;        ///< since the last predict
+  bool has_dropped_unknown_ = false;  ///< whether an edit did away with states that no reading had determined
 };
 
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -6,24 +6,22 @@
 #include <deque>
 #include <kalman/core/ring.hpp>
 #include <kalman/estimates/diffuse_estimate.hpp>
-#include <kalman/series/state_readings.hpp>
+#include <kalman/estimates/in_factors.hpp>
+#include <kalman/series/edited_leg.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
 
 template <class Belief>
-concept MayBeUndetermined = requires(const typename Belief::Form& form) { form.unknown(); };
+concept MayBeUndetermined = HoldsUnknown<typename Belief::Form>;
 
 /// An estimate's x, and its covariance in factors.
-template <class Belief, int N = Belief::size, class T = typename Belief::Scalar>
-using FactoredMoments =
-    Moments<std::conditional_t<MayBeUndetermined<Belief>, DiffuseForm<N, T>, UdForm<N, T>>, Belief::stored>;
+template <class Belief>
+using FactoredMoments = Moments<FactoredForm<typename Belief::Form>, Belief::stored>;
 
 template <class Belief>
 KALMAN_INLINE FactoredMoments<Belief> factored_moments(const Belief& estimate) {
   const auto& moments = moments_of(estimate);
-  FactoredMoments<Belief> result{moments.x, {{factors_of(moments.form)}}, moments.status, 0, moments.precision_at_risk};
-  if constexpr (MayBeUndetermined<Belief>) result.form.B = moments.form.unknown();
-  return result;
+  return {moments.x, in_factors(moments.form), moments.status, 0, moments.precision_at_risk};
 }
 
 /// What the corrections after one predict did.
@@ -35,6 +33,9 @@ struct Leg {
   Column<N, T> shift{};       ///< from x⁻ to the filtered x
   std::uint8_t resolved = 0;  ///< how many unknown directions its readings determined
   std::uint8_t readings = 0;  ///< how many of them the store holds
+  /// Whether it holds an `EditedLeg`. Then its readings are of its start, its Q is in factors, and its shift is minus
+  /// the offset.
+  bool is_edited = false;
 };
 
 /// A reading without its padding.
@@ -74,6 +75,13 @@ class RecentLegs {
   /// Adds one of at most N readings to the last leg.
   void add(const StateReading<N, T>& reading) {
     entries_[size() - 1].readings[last().readings++] = PackedReading<N, T>{reading};
+  }
+
+  /// Gives the last leg another A and Q, and takes its readings away.
+  void replace_last(const Matrix<N, N, T>& A, const Symmetric<N, T>& Q) {
+    entries_[size() - 1].A = A;
+    entries_[size() - 1].Q = Q;
+    last().readings = 0;
   }
 
  private:
@@ -131,6 +139,13 @@ class AllLegs {
     ++last().readings;
   }
 
+  void replace_last(const Matrix<N, N, T>& A, const Symmetric<N, T>& Q) {
+    replace_last(transitions_, &Entry::transition, A);
+    replace_last(noises_, &Entry::noise, Q);
+    readings_.resize(entries_.back().first_reading);
+    last().readings = 0;
+  }
+
  private:
   struct Entry {
     Moments<UdForm<N, T>, Belief::stored> start;
@@ -147,6 +162,14 @@ class AllLegs {
     if (values.empty() || std::memcmp(&values.back(), &value, sizeof(Value)) != 0) values.push_back(value);
   }
 
+  /// The old value stays if the leg before shares it.
+  template <class Value>
+  void replace_last(std::deque<Value>& values, std::size_t Entry::*index, const Value& value) {
+    if (size() == 1 || entries_[size() - 2].*index != entries_.back().*index) values.pop_back();
+    add_if_new(values, value);
+    entries_.back().*index = values.size() - 1;
+  }
+
   std::deque<Entry> entries_;
   std::deque<Matrix<N, N, T>> transitions_;
   std::deque<Symmetric<N, T>> noises_;
@@ -154,12 +177,49 @@ class AllLegs {
   std::deque<Unknown<N, T>> unknowns_;  ///< of the first legs, until all states are determined
 };
 
-/// The variances that the states would have after a predict if none were correlated. They give the states' units.
-template <class Form, int N, class T>
-KALMAN_INLINE WideColumn<N, T> scale_after(const Form& form, const Matrix<N, N, T>& A, const Symmetric<N, T>& Q) {
-  Column<N, T> variances = form.variances();
+/// The variances of a form, which give the states' units. One that is not determined has 1 more.
+template <class Form>
+KALMAN_INLINE Column<Form::size, typename Form::Scalar> scale_of(const Form& form) {
+  auto variances = form.variances();
   for (Bits rest = form.undetermined(); rest != 0; rest &= rest - 1) variances[std::countr_zero(rest)] += 1;
-  return repacked<column_width<N, T>>(term_sizes(view(A), variances) + Q.diagonal());
+  return variances;
+}
+
+/// The same after the predict of leg k, as if no states were correlated.
+template <int N, class T>
+KALMAN_INLINE WideColumn<N, T> scale_after(const auto& legs, std::size_t k) {
+  const Symmetric<N, T>& Q = legs.noise(k);
+  const Column<N, T> noise = rarely(legs.leg(k).is_edited) ? UdForm<N, T>{Q}.variances() : Q.diagonal();
+  return repacked<column_width<N, T>>(term_sizes(view(legs.transition(k)), scale_of(legs.start(k).form)) + noise);
+}
+
+/// The last leg as an `EditedLeg`. Since it was stored, x has made this `move`, and the `latest` readings have come.
+template <class Space, int N, class T>
+EditedLeg<N, T> folded(const auto& legs, const StateReadings<N, T>& latest, const Column<N, T>& move) {
+  const std::size_t k = legs.size() - 1;
+  const auto& leg = legs.leg(k);
+  EditedLeg<N, T> edited{
+      legs.transition(k), {}, {legs.noise(k)}, repacked<column_width<N, T>>(scale_of(legs.start(k).form)), {}};
+  if (legs.start(k).form.undetermined() != 0) edited.readings.keep_zeros();
+  if (leg.is_edited) {
+    edited.offset = leg.shift * T{-1};
+    for (std::size_t i = 0; i < leg.readings; ++i) edited.readings.add(legs.reading(k, i).unpacked());
+  } else {
+    edited.noise = {Ldl<N, T>{legs.noise(k)}.packed()};
+  }
+  edited.template move_by<Space>(leg.is_edited ? move : leg.shift);
+  for (const auto& reading : latest.rows()) edited.take(reading);
+  return edited;
+}
+
+/// Makes it the last leg.
+template <int N, class T>
+void store_folded(auto& legs, EditedLeg<N, T>& edited) {
+  if (edited.readings.rows().size() > N) edited.readings.compress(edited.scale);
+  legs.replace_last(edited.A, edited.noise.LD);
+  for (const auto& reading : edited.readings.rows()) legs.add(reading);
+  legs.last().shift = edited.offset * T{-1};
+  legs.last().is_edited = true;
 }
 
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -34,11 +34,18 @@ struct NoiseSources {
   bool semidefinite;           ///< whether Q is a covariance at all
 
   NoiseSources() = default;
-  explicit NoiseSources(const Symmetric<N, T>& Q) : variances(repacked<column_width<N, T>>(Q.diagonal())) {
+  explicit NoiseSources(const Symmetric<N, T>& Q) {
     const PivotedRoot<N, T> root{Q};
+    *this = {root, Q.diagonal(), root.reproduces || is_semidefinite(Q)};
+  }
+  explicit NoiseSources(const Root<N, T>& root) : NoiseSources(root, root.variances(), true) {}
+
+ private:
+  NoiseSources(const Root<N, T>& root, const Column<N, T>& diagonal, bool is_covariance)
+      : weights(repacked<column_width<N, T>>(root.weights)),
+        variances(repacked<column_width<N, T>>(diagonal)),
+        semidefinite(is_covariance) {
     for (int i = 0; i < N; ++i) rows[i] = WideColumn<N, T>::generate([&](int k) { return root.columns[k][i]; });
-    weights = repacked<column_width<N, T>>(root.weights);
-    semidefinite = root.reproduces || is_semidefinite(Q);
   }
 };
 

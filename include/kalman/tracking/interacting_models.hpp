@@ -3,7 +3,7 @@
 #include <kalman/filters/any_filter.hpp>
 #include <kalman/fusion/blend.hpp>
 #include <kalman/fusion/fuse.hpp>
-#include <kalman/math/log_weights.hpp>
+#include <kalman/tracking/predicted_mixture.hpp>
 #include <tuple>
 
 namespace kalman::inline KALMAN_ABI {
@@ -20,6 +20,22 @@ consteval bool check_models() {
   return false;
 }
 
+template <class First, class... Others>
+struct MixtureOf {
+  using Estimate = CommonEstimate<typename First::EstimateType, typename Others::EstimateType...>;
+};
+
+template <class... Options>
+consteval bool check_mixture_options() {
+  KALMAN_REQUIRE((!Given<ComponentGate, Options...>),
+                 "under Gate::each the models would use different components, and their likelihoods could not be "
+                 "compared; use Gate::probability, Huber or a Mask")
+  KALMAN_REQUIRE((!is_consider<Options> && ...),
+                 "a reading changes the models' probabilities, and so moves every part of their blend; Consider needs "
+                 "a filter with one model")
+  return true;
+}
+
 /// Each filter takes every reading whose NIS is finite, and the gate judges them together.
 template <class Option>
 Option ungated([[maybe_unused]] const Option& option) {
@@ -33,16 +49,17 @@ Option ungated([[maybe_unused]] const Option& option) {
 }  // namespace detail
 
 /// Interacting multiple models: filters of one state, between whose models the truth switches at random. A step that
-/// fails in any of them changes none.
+/// fails in any of them changes none. An edit is made in each of them.
 template <AnyFilter... Filters>
-class InteractingModels {
+class InteractingModels
+    : public detail::Editable<InteractingModels<Filters...>, typename detail::MixtureOf<Filters...>::Estimate> {
   static_assert(sizeof...(Filters) >= 2, "kalman: InteractingModels needs at least two filters");
   static_assert(detail::check_models<Filters...>() && detail::check_assignable<Filters...>());
   static constexpr std::size_t K = sizeof...(Filters);
   using First = std::tuple_element_t<0, std::tuple<Filters...>>;
 
  public:
-  using EstimateType = detail::CommonEstimate<typename First::EstimateType, typename Filters::EstimateType...>;
+  using EstimateType = typename detail::MixtureOf<Filters...>::Estimate;
   using Scalar = typename EstimateType::Scalar;
   static constexpr int models = K;
 
@@ -91,7 +108,7 @@ class InteractingModels {
   /// result has the innovation and NIS of the model with the least NIS, and the likelihood of all together.
   template <ReadingLike Reading = detail::ReadingOf<detail::SensorOf<First>, EstimateType>>
   Correction<detail::own_reading_size<First>, Scalar> correct(const Reading& z, const CorrectOption auto&... options) {
-    return correct_all<detail::own_reading_size<First>>(std::tie(z), options...);
+    return correct_each<detail::own_reading_size<First>>(std::tie(z), options...);
   }
 
   /// The same with another sensor.
@@ -99,7 +116,32 @@ class InteractingModels {
     requires(!ReadingLike<Sensor>)
   Correction<detail::size_of_reading<Sensor, EstimateType>, Scalar> correct(const Sensor& sensor, const Reading& z,
                                                                             const CorrectOption auto&... options) {
-    return correct_all<detail::size_of_reading<Sensor, EstimateType>>(std::tie(sensor, z), options...);
+    return correct_each<detail::size_of_reading<Sensor, EstimateType>>(std::tie(sensor, z), options...);
+  }
+
+  /// This only says what to use instead.
+  template <class... Arguments>
+  void correct_all(const Arguments&... /*arguments*/) {
+    static_assert(detail::never<Arguments...>,
+                  "kalman: correct_all judges each reading for one model; give InteractingModels the readings one by "
+                  "one, with correct(sensor, z)");
+  }
+
+  /// What the filters' own sensors should read next, or another sensor. A `Mask` may follow. It changes nothing.
+  [[nodiscard]] auto predict_measurement(const auto&... arguments) const {
+    using Prediction = decltype(filter<0>().predict_measurement(arguments...));
+    const auto predictions = std::apply(
+        [&](const auto&... each) { return std::array<Prediction, K>{each.predict_measurement(arguments...)...}; },
+        filters_);
+    const std::array<EstimateType, K> estimates = plain_estimates();
+    const EstimateType blend = detail::blend(estimates, weights_.plain());
+    detail::Checks<Scalar> checks{record_.process};
+    std::array<Vector<EstimateType::size, Scalar>, K> offsets;
+    for (std::size_t j = 0; j < K; ++j) {
+      checks.require(predictions[j].status());
+      offsets[j] = to_vector(EstimateType::Space::minus(moments_of(estimates[j]).x, moments_of(blend).x));
+    }
+    return PredictedMixture<Prediction, K>{checks.status(), predictions, weights_, offsets};
   }
 
   /// Starts every filter again from this estimate, with the first probabilities and a clear health record.
@@ -138,6 +180,13 @@ class InteractingModels {
   [[nodiscard]] Health health() const { return Health{record_}; }
 
   friend Status validity_of(const InteractingModels& mixture) { return mixture.record_.process; }
+  friend Status apply_edit(InteractingModels& mixture, const auto& edit) {
+    auto next = mixture.filters_;
+    detail::Checks<Scalar> checks{mixture.record_.process};
+    for_each(next, [&](std::size_t /*j*/, auto& filter) { checks.require(apply_edit(filter, edit)); });
+    if (checks.passed()) mixture.filters_ = next;
+    return mixture.record_.note(checks.status());
+  }
 
  private:
   using Weights = detail::LogWeights<K, Scalar>;
@@ -167,7 +216,8 @@ class InteractingModels {
   }
 
   template <int M, class... Options>
-  Correction<M, Scalar> correct_all(const auto& reading, const Options&... options) {
+  Correction<M, Scalar> correct_each(const auto& reading, const Options&... options) {
+    static_assert(detail::check_mixture_options<Options...>());
     detail::Checks<Scalar> checks;
     checks.require(record_.process);
     checks.require(detail::check_options(options...));

@@ -5,6 +5,18 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
+/// An option in the type that a timeline keeps it in, whichever type it came in.
+template <class Belief, class Option>
+KALMAN_INLINE auto kept_option(const Option& option) {
+  if constexpr (is_huber<Option>) {
+    return Huber<typename Belief::Scalar>{static_cast<typename Belief::Scalar>(option.limit)};
+  } else if constexpr (is_consider<Option>) {
+    return Consider<Part>{part_from<Belief>(option.part)};
+  } else {
+    return option;
+  }
+}
+
 /// A reading with all that `correct` was given.
 template <class Sensor, class Point, int M>
 struct KeptReading {
@@ -15,6 +27,7 @@ struct KeptReading {
   Mask<M> mask;
   std::optional<Gate> gate;
   Iterated iterated;
+  Restraint<Scalar> restraint;
 
   KALMAN_INLINE KeptReading(const auto& other, const Vector<rows_of<Point>, Scalar>& reading, const auto&... options)
       : sensor(other), z(to_column<Scalar>(reading)) {
@@ -23,13 +36,21 @@ struct KeptReading {
 
   void keep(const Mask<M>& option) { mask = option; }
   void keep(const Gate& option) { gate = option; }
+  void keep(const ComponentGate& option) { gate = option.gate(); }
   void keep(const Iterated& option) { iterated = option; }
+  void keep(const Huber<Scalar>& option) { restraint.limit = option.limit; }
+  void keep(const Consider<Part>& option) { restraint.considered = restraint.considered | option.part; }
 
-  const Sensor& get(const Sensor* /*which*/) const { return *sensor; }  // NOLINT(*-optional-access)
+  // NOLINTBEGIN(*-optional-access)
+  const Sensor& get(const Sensor* /*which*/) const { return *sensor; }
   std::nullopt_t get(const std::nullopt_t* /*which*/) const { return std::nullopt; }
   const Mask<M>& get(const Mask<M>* /*which*/) const { return mask; }
-  const Gate& get(const Gate* /*which*/) const { return *gate; }  // NOLINT(*-optional-access)
+  const Gate& get(const Gate* /*which*/) const { return *gate; }
+  ComponentGate get(const ComponentGate* /*which*/) const { return ComponentGate{*gate}; }
   const Iterated& get(const Iterated* /*which*/) const { return iterated; }
+  Huber<Scalar> get(const Huber<Scalar>* /*which*/) const { return {restraint.limit}; }
+  Consider<Part> get(const Consider<Part>* /*which*/) const { return {restraint.considered}; }
+  // NOLINTEND(*-optional-access)
 };
 
 }  // namespace kalman::inline KALMAN_ABI::detail

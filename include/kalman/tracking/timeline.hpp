@@ -7,7 +7,22 @@
 #include <variant>
 
 namespace kalman::inline KALMAN_ABI {
+
+/// Named among a timeline's sensors, as in `make_timeline<64, Gps, Edits>`, it lets the timeline take edits. Each event
+/// then has room for an N×N matrix.
+struct Edits {};
+
 namespace detail {
+
+/// What a timeline keeps of a reading of this sensor, or of an edit.
+template <class Sensor, class Belief>
+struct KeptEvent {
+  using Type = KeptReading<Sensor, ReadingOf<Sensor, Belief>, size_of_reading<Sensor, Belief>>;
+};
+template <class Belief>
+struct KeptEvent<Edits, Belief> {
+  using Type = std::variant<RestartFor<Belief>, LimitFor<Belief>, InflationFor<Belief>, TransformationFor<Belief>>;
+};
 
 template <class Wanted, class... Listed>
 consteval std::size_t first_index_of() {
@@ -42,8 +57,8 @@ consteval bool check_timeline() {
 
 }  // namespace detail
 
-/// Takes time-stamped readings and control inputs in any order, and gives the filter's result for their sorted order.
-/// It keeps the last `Capacity` of them, each with a copy of the filter. `make_timeline` makes one.
+/// Takes time-stamped readings, control inputs and edits in any order, and gives the filter's result for their sorted
+/// order. It keeps the last `Capacity` of them, each with a copy of the filter. `make_timeline` makes one.
 template <std::size_t Capacity, AnyFilter Filter, class Clock, int Controls, class... Sensors>
 class Timeline {
   static_assert(detail::check_timeline<Filter, Controls>());
@@ -60,7 +75,7 @@ class Timeline {
   template <class Sensor>
   using ReadingOf = detail::ReadingOf<Sensor, EstimateType>;
   template <class Sensor>
-  using Kept = detail::KeptReading<Sensor, ReadingOf<Sensor>, detail::size_of_reading<Sensor, EstimateType>>;
+  using Kept = typename detail::KeptEvent<Sensor, EstimateType>::Type;
   using Control = std::conditional_t<Controls == 0, detail::Absent, detail::Column<std::max(Controls, 1), Scalar>>;
 
  public:
@@ -95,10 +110,10 @@ class Timeline {
     return Status::ok;
   }
 
-  /// Takes in a reading of the filter's own sensor. A `Mask`, a `Gate` and `Iterated` may follow it.
+  /// Takes in a reading of the filter's own sensor. The options of `correct` may follow it.
   template <ReadingLike Reading = ReadingOf<Own>>
   auto correct_at(Stamp time, const Reading& z, const CorrectOption auto&... options) {
-    return take_reading<Own>(time, std::nullopt, z, options...);
+    return take_reading<Own>(time, std::nullopt, z, detail::kept_option<EstimateType>(options)...);
   }
 
   /// The same for another sensor: one of the filter's own type, or of those named in `make_timeline`.
@@ -108,7 +123,7 @@ class Timeline {
     static_assert(
         detail::Given<Sensor, Own, Sensors...>,
         "kalman: name each other type of sensor when making the timeline, as in make_timeline<64, Gps, Baro>");
-    return take_reading<Sensor>(time, sensor, z, options...);
+    return take_reading<Sensor>(time, sensor, z, detail::kept_option<EstimateType>(options)...);
   }
 
   /// The control input is u from this time until the next one's.
@@ -125,6 +140,34 @@ class Timeline {
     return take<0>(time, apply, again, control_from(u));
   }
 
+  /// The filter's `set`, `limit`, `inflate` and `transform`, at this time. The timeline must have been made with
+  /// `Edits`.
+  template <class Given, class Value = detail::PartValue<EstimateType, Given>, class Covariance>
+  Outcome set_at(Stamp time, const Given& part, const Value& value, const Covariance& P) {
+    return take_edit(time, detail::restart_from<EstimateType>(part, value, P));
+  }
+  template <class Given, class Unit>
+  Outcome limit_at(Stamp time, const Given& part, const Unit& largest) {
+    return take_edit(time, detail::limit_from<EstimateType>(part, largest));
+  }
+  template <Number Factor>
+  Outcome inflate_at(Stamp time, Factor factor) {
+    return take_edit(time, detail::inflation_from<EstimateType>(factor));
+  }
+  template <MatrixLike Map, MatrixLike Offset = Vector<EstimateType::size, Scalar>>
+  Outcome transform_at(Stamp time, const Map& W, const Offset& t = Offset::Zero()) {
+    return take_edit(time, detail::transformation_from<EstimateType>(W, t));
+  }
+
+  // These only say what to use instead.
+  template <class... Arguments>
+  void correct_all(const Arguments&... /*arguments*/) {
+    static_assert(detail::never<Arguments...>,
+                  "kalman: a timeline keeps each event in a fixed room, so it takes no correct_all; give each reading "
+                  "to correct_at, with the same stamp");
+  }
+  void correct_all_at(const auto&... arguments) { correct_all(arguments...); }
+
   /// The filter at `time()`, which is the latest stamp so far.
   [[nodiscard]] const Filter& filter() const { return now_.filter; }
   [[nodiscard]] EstimateType estimate() const { return now_.filter.estimate(); }
@@ -135,6 +178,9 @@ class Timeline {
   template <class Member, std::same_as<typename EstimateType::State> Named>
   [[nodiscard]] detail::BlockFor<Named, Member> covariance(Member Named::*member) const {
     return detail::block_of(covariance(), member);
+  }
+  [[nodiscard]] auto predict_measurement(const auto&... arguments) const {
+    return now_.filter.predict_measurement(arguments...);
   }
   [[nodiscard]] std::chrono::nanoseconds time() const { return now_.time; }
 
@@ -241,6 +287,21 @@ class Timeline {
     return take<index>(time, apply, again, sensor, to_vector(detail::to_column<Scalar>(z)), options...);
   }
 
+  template <class Edit>
+  Outcome take_edit([[maybe_unused]] Stamp time, [[maybe_unused]] const Edit& edit) {
+    static_assert(detail::Given<Edits, Sensors...> || sizeof(Edit) == 0,
+                  "kalman: a timeline needs room for edits; name Edits when making it, as in make_timeline<64, Edits>");
+    if constexpr (detail::Given<Edits, Sensors...>) {
+      constexpr std::size_t index = 2 + detail::first_index_of<Edits, Sensors...>();
+      const auto apply = [](Moment& moment, const Edit& kept) -> Outcome { return apply_edit(moment.filter, kept); };
+      const auto again = [](Moment& moment, const Payload& payload) {
+        return decltype(apply){}(moment, *std::get_if<Edit>(std::get_if<index>(&payload))).status();
+      };
+      return take<index>(time, apply, again, edit);
+    }
+    return Status::ok;
+  }
+
   /// Whether an event is kept. A late one may yet change the gate's decision on it, or determine the state.
   static bool stands(Status status) {
     return status == Status::ok || status == Status::rejected || status == Status::undetermined;
@@ -302,8 +363,8 @@ class Timeline {
   detail::Ring<Milestone, Capacity + 1> history_;                           // one more, for the event under way
 };
 
-/// A timeline that keeps `Capacity` events, and takes readings from the filter's sensor and from the `Sensors`. If the
-/// process takes a control input, the first one follows `start`.
+/// A timeline that keeps `Capacity` events, and takes readings from the filter's sensor and from the `Sensors`, among
+/// which `Edits` may stand. If the process takes a control input, the first one follows `start`.
 template <std::size_t Capacity, class... Sensors, AnyFilter Filter, class Start, MatrixLike... U>
   requires(sizeof...(U) <= 1)
 Timeline<Capacity, Filter, typename detail::ClockOf<Start>::Type, (0 + ... + detail::rows_of<U>),

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <kalman/filters/epoch.hpp>
+
+namespace kalman::inline KALMAN_ABI {
+
+/// What `correct_all` returns. Its status is `rejected` only if the gate rejected every reading.
+template <class Scalar = double>
+class Corrections : public Outcome {
+ public:
+  Corrections(const detail::Count<Scalar>& count, detail::Progress progress)
+      : Outcome(count.checks.status()), count_(count), progress_(progress) {}
+  explicit Corrections(Status failure) : Corrections({failure}, {}) {}
+
+  /// How many readings went into the estimate, in whole or in part, and how many the gate rejected. Both are 0 after a
+  /// failure.
+  [[nodiscard]] std::size_t accepted() const { return count_.accepted; }
+  [[nodiscard]] std::size_t rejected() const { return count_.rejected; }
+
+  /// The NIS of the accepted readings, taken as one. In a well tuned filter its mean is `components()`. It is NaN after
+  /// a failure.
+  [[nodiscard]] Scalar nis() const { return was_judged() ? count_.nis : std::numeric_limits<Scalar>::quiet_NaN(); }
+
+  /// How many components of them all were used.
+  [[nodiscard]] std::size_t components() const { return count_.components; }
+
+  /// Whether the readings were so much more precise than the estimate that rounding may have spoiled P.
+  [[nodiscard]] bool precision_at_risk() const { return count_.precision_at_risk; }
+
+  /// How often an `Iterated` call linearized the sensors, and whether it settled before its cap.
+  [[nodiscard]] int iterations() const { return progress_.iterations; }
+  [[nodiscard]] bool converged() const { return was_judged() && progress_.converged; }
+
+ private:
+  [[nodiscard]] bool was_judged() const { return *this || status() == Status::rejected; }
+
+  detail::Count<Scalar> count_;
+  detail::Progress progress_;
+};
+
+namespace detail {
+
+template <class Belief, class Method, class Sensors, class Readings, class... Options>
+consteval bool check_correct_all() {
+  KALMAN_REQUIRE(std::ranges::forward_range<Sensors> && std::ranges::forward_range<Readings>,
+                 "correct_all takes a range of sensors and a range of their readings, such as two std::vector")
+  return check_correct<Belief, std::ranges::range_value_t<Sensors>, Method, std::ranges::range_value_t<Readings>,
+                       Options...>();
+}
+
+/// The next estimate, from the posterior of an epoch.
+template <class Space, class Form, int Stored, class T>
+auto update_from(const Moments<Form, Stored>& prior, auto& posterior, const Part& considered, Checks<T> checks) {
+  const Form form = out_of_factors<Form>(posterior.form(), checks);
+  checks.require(posterior.checks);
+  return held_back<Space>(prior, form, posterior.reduction(), posterior.delta, Judgement<T>{checks, 1, considered});
+}
+
+template <class Belief, class Method, class Sensors, class Readings, class... Options>
+Corrections<typename Belief::Scalar> checked_correct_all(Belief& estimate, const Method& method, Sensors& sensors,
+                                                         Readings& readings, const Options&... options) {
+  using T = typename Belief::Scalar;
+  if constexpr (!check_correct_all<Belief, Method, Sensors, Readings, Options...>()) {
+    return Corrections<T>{Status::ok};
+  } else {
+    auto& moments = moments_of(estimate);
+    const Restraint<T> restraint = restraint_among<Belief>(options...);
+    Checks<T> checks{moments.status};
+    checks.require(check_options(options...));
+    checks.require(check_restraint(restraint, moments.form.undetermined()));
+    checks.require(std::ranges::distance(sensors) == std::ranges::distance(readings), Status::unequal_lengths);
+    if (!checks.passed()) return Corrections<T>{checks.status()};
+
+    const Epoch<Belief, Method, Sensors, Readings, Options...> epoch{estimate, method, sensors, readings, options...};
+    auto found = epoch.solve();
+    Count<T> count = found.count;
+    if (count.checks.passed() && count.accepted == 0) {
+      count.checks.require(count.rejected == 0, Status::rejected);
+      return {count, found.progress};
+    }
+    if (count.checks.passed() && count.is_weighted) {
+      // The NIS is that of the readings without their weights.
+      const Count<T> unweighted = epoch.solve_in({found.pass.offset, found.pass.finds, false}).count;
+      count.checks = unweighted.checks;
+      count.nis = unweighted.nis;
+    }
+
+    using Space = typename Belief::Space;
+    checks = commit(moments, update_from<Space>(moments, found.posterior, restraint.considered, count.checks));
+    if (!checks.passed()) return Corrections<T>{checks.status()};
+    count.precision_at_risk |= found.posterior.precision_at_risk();
+    note_correction(moments, found.posterior, count.precision_at_risk);
+    return {count, found.progress};
+  }
+}
+
+}  // namespace detail
+
+/// Takes in one reading for each of a range of sensors, as if they were one reading with independent noise. The options
+/// are those of `correct`, and judge each reading alone.
+template <AnyEstimate Belief, class Sensors, class Readings, class... Options>
+Corrections<typename Belief::Scalar> correct_all(Belief& estimate, Sensors&& sensors, Readings&& readings,
+                                                 const Options&... options) {
+  constexpr bool is_linear = requires { requires detail::is_linear_in<std::ranges::range_value_t<Sensors>, Belief>; };
+  return detail::checked_correct_all(estimate, detail::method_from<Belief, is_linear>(options...), sensors, readings,
+                                     options...);
+}
+
+}  // namespace kalman::inline KALMAN_ABI

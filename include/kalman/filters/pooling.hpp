@@ -1,0 +1,115 @@
+#pragma once
+
+/// Any number of independent readings of a state's error δ, each of the form y = hᵀ δ + v, where v has the variance r.
+/// A `Pool` sums them up as at most N such readings, and a `Posterior` takes those in.
+
+#include <kalman/estimates/in_factors.hpp>
+#include <kalman/filters/precision.hpp>
+#include <kalman/linalg/row_compressor.hpp>
+
+namespace kalman::inline KALMAN_ABI::detail {
+
+/// Passes readings on to `sink.take(h, y, r)`, most of them summed up. Beside its own noise, a reading may hold fᵀ ξ,
+/// where all readings have the same `Shared` noises ξ, of variance 1.
+template <int N, int Shared, class T, class Sink>
+class Pool {
+ public:
+  /// A pool that does not sum passes on each reading as it is.
+  Pool(Sink& sink, bool sums) : sink_(sink), sums_(sums) {}
+
+  /// f is `Absent` if no noise is shared.
+  KALMAN_INLINE void add(const Column<N, T>& h, T y, T r, [[maybe_unused]] const auto& f) {
+    if (rarely(!sums_ || r < least_variance)) {
+      if constexpr (Shared > 0) checks_.require(dot(f, f) <= 0, Status::singular_innovation);
+      sink_.take(Column<N, T>::generate([&](int j) KALMAN_LAMBDA { return h[j]; }), y, r);
+      return;
+    }
+    const T scale = 1 / root(r);
+    rows_.add([&](int j) KALMAN_LAMBDA {
+      if constexpr (Shared > 0) {
+        if (j < Shared) return f[j] * scale;
+      }
+      return (j < Shared + N ? h[j - Shared] : y) * scale;
+    });
+  }
+
+  /// Passes on the sums. It returns the part of the NIS that no state can explain. The first rows of the triangle only
+  /// tell of ξ, which nobody asks for.
+  T finish(Checks<T>& checks) {
+    rows_.finish();
+    checks.require(checks_);
+    checks.require(rows_.is_finite_throughout(), Status::non_finite_sensor);
+    constexpr int last = Shared + N;
+    for (int i = Shared; i < last && checks.passed(); ++i) {
+      if (rows_(i, i) > 0)
+        sink_.take(Column<N, T>::generate([&](int j) { return rows_(i, Shared + j); }), rows_(i, last), T{1});
+    }
+    return rows_(last, last) * rows_(last, last);
+  }
+
+ private:
+  /// The weight of a reading that is exact, or nearly so, would overflow in the sums.
+  static constexpr T least_variance = underflow<T> / epsilon<T>;
+
+  Sink& sink_;
+  bool sums_;
+  Checks<T> checks_;
+  RowCompressor<Shared + N + 1, T> rows_{Shared};
+};
+
+/// What an estimate of this `Form` becomes as it takes in readings one by one. It works on factors.
+template <class Form, bool KeepsReduction, int N = Form::size, class T = typename Form::Scalar>
+class Posterior {
+ public:
+  Column<N, T> delta{};  ///< x − x⁻
+  T nis = 0;
+  Checks<T> checks;
+  bool exact = false;  ///< whether any reading was
+
+  /// `x` holds the prior's number for each row of P.
+  Posterior(const FactoredForm<Form>& prior, const Column<N, T>& x)
+      : update_(prior), variances_(prior.variances()), x_(x) {}
+
+  KALMAN_NOINLINE void take(const Column<N, T>& h, T y, T r) {
+    const auto gain = update_.take(h, r, checks);
+    const T innovation = y - dot(h, delta);
+    delta += gain.k * innovation;
+    nis += innovation * gain.weight * innovation;
+    checks.require(is_finite(innovation) && is_finite(nis), Status::non_finite_sensor);
+    if constexpr (KeepsReduction) add_to_factors(reduction_, gain.k, gain.weight > 0 ? gain.s : 0);
+    exact |= r <= 0;
+    at_risk_ |= is_too_fine(h, r, gain.weight > 0 ? gain.s : r);
+  }
+
+  /// The uncertainty so far, in factors.
+  [[nodiscard]] FactoredForm<Form> form() {
+    FactoredForm<Form> form;
+    form.commit(update_.finish(checks));
+    return form;
+  }
+
+  /// What the readings have taken off P.
+  [[nodiscard]] Root<N, T> reduction() const { return root_of(reduction_); }
+
+  [[nodiscard]] bool precision_at_risk() const { return at_risk_ || update_.precision_at_risk(); }
+
+ private:
+  /// Whether a reading whose innovation has the variance s is finer than x can hold, or than a plain P can.
+  [[nodiscard]] bool is_too_fine(const Column<N, T>& h, T r, [[maybe_unused]] T s) const {
+    if constexpr (requires(Form form) { form.factors(); }) {
+      return is_below_rounding(dense(Matrix<1, N, T>{to_vector(h).transpose()}), x_,
+                               Column<1, T>{reciprocal_or_zero(s)});
+    } else {
+      const T scale = term_size(h, variances_);
+      return r > 0 ? r < precision_margin * epsilon<T> * scale : s < repetition_margin * rounding<N, T> * scale;
+    }
+  }
+
+  typename FactoredForm<Form>::template ComponentUpdate<false> update_;
+  Column<N, T> variances_;  ///< the prior's
+  Column<N, T> x_;
+  Symmetric<N, T> reduction_{};  ///< in factors
+  bool at_risk_ = false;
+};
+
+}  // namespace kalman::inline KALMAN_ABI::detail

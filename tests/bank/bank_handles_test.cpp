@@ -129,3 +129,19 @@ TEST_CASE("A bank takes exact readings track by track, and ignores masked noise"
   CHECK(estimate_error(bank.estimate(tracks[0]), Vector<2>{1, 1}, Matrix<2>{{1.5, -1.5}, {-1.5, 1.5}}) < 1e-15);
   CHECK(estimate_error(bank.estimate(tracks[1]), Vector<2>{1, 1}, Matrix<2>{{2.25, -0.75}, {-0.75, 2.25}}) < 1e-15);
 }
+
+TEST_CASE("transform moves every track, and set starts a part of one again") {
+  auto bank = small_bank();
+  for (int k = 0; k < 19; ++k) bank.add(at(k));
+  const Matrix<2> W{{2, 0}, {1, 1}};
+  const Track third = bank.tracks()[3];
+  CHECK((bank.transform(W, Vector<2>{1, 0}) && bank.set(third, std::array{1}, -1, StdDev{2})));
+  CHECK(bank.transform(W * support::nan).status() == Status::non_finite_edit);
+  CHECK(bank.set(third, std::array{2}, 0, StdDev{1}).status() == Status::invalid_index);
+  CHECK(bank.set(Track{}, std::array{0}, 0, StdDev{1}).status() == Status::unknown_track);
+  for (int k = 0; const Track track : bank.tracks()) {
+    const Matrix<2> P = k == 3 ? Matrix<2>{{12, 0}, {0, 4}} : Matrix<2>{{12, 6}, {6, 6}};
+    CHECK(estimate_error(bank.estimate(track), Vector<2>{2 * k + 1, k == 3 ? -1 : k}, P) < 1e-15);
+    ++k;
+  }
+}

@@ -1,20 +1,12 @@
 // One predict of a 15-state inertial filter, given only f, against hand-written Jacobians and dense products.
 
-#include <Eigen/Geometry>
-#include <kalman/kalman.hpp>
-
+#include "navigation.hpp"
 #include "race.hpp"
 
 namespace {
 
 using namespace kalman;
-
-template <class T>
-struct Navigation {
-  Vector<3, T> position, velocity;
-  Eigen::Quaternion<T> attitude;
-  Vector<3, T> force_bias, rate_bias;
-};
+using race::Navigation;
 
 constexpr double density = 1e-4;
 
@@ -67,24 +59,17 @@ struct ByHand {
   [[nodiscard]] Matrix<15> covariance() const { return P; }
 };
 
-/// The race compares vectors.
-template <class Filter>
-struct Placed : Filter {
-  [[nodiscard]] Vector<3> state() const { return Filter::state().position; }
-};
-
 template <class Process>
 void enter(const char* job) {
   const double dt = race::at_run_time(0.005);
   std::vector<Vector<6>> inputs(race::laps);
   for (Vector<6>& u : inputs) u = race::random_matrix<6, 1>();
-  const Vector<3> zero = Vector<3>::Zero();
-  const Navigation<double> x{zero, zero, Eigen::Quaterniond::Identity(), zero, zero};
+  const Navigation<double> x = race::at_rest();
   const auto step = [=](auto& filter, unsigned k) { filter.predict(dt, inputs[k]); };
 
   using Filter = FilterFor<Process, DirectMeasurement<16, 3>>;
   const Filter filter{{}, DirectMeasurement<16, 3>{StdDev{1.0}}, Estimate{x, Variance{1.0}}};
-  race::enter(job, "kalman", Placed<Filter>{filter}, step);
+  race::enter(job, "kalman", race::Placed<Filter>{filter}, step);
   race::enter(job, "textbook", ByHand<HasControlNoise<Process>>{x, Matrix<15>::Identity()}, step);
 }
 

@@ -30,11 +30,13 @@ inline std::vector<Entrant>& entrants() {
 inline constexpr unsigned laps = 256;
 
 /// Enters a copyable filter, which `step(filter, k)` takes through one predict and one correct with reading k.
+/// Its answer is what it holds after so many `steps`.
 template <class Filter, class Step>
-void enter(const std::string& job, const std::string& name, const Filter& start, Step step, double filters = 1) {
+void enter(const std::string& job, const std::string& name, const Filter& start, Step step, double filters = 1,
+           unsigned steps = laps) {
   const auto answer = [=] {
     Filter filter = start;
-    for (unsigned k = 0; k < laps; ++k) step(filter, k);
+    for (unsigned k = 0; k < steps; ++k) step(filter, k);
     const auto x = filter.state();
     const auto P = filter.covariance();
     std::vector<double> numbers(x.data(), x.data() + x.size());

@@ -99,8 +99,10 @@ TEST_CASE("A constant-gain filter equals a running one that starts at the steady
   for (int k = 0; k < 20; ++k) {
     CHECK((constant.predict(0.1) && running.predict(0.1)));
     CHECK(estimate_error(constant, running.state(), running.covariance()) < 1e-13);
+    CHECK(error(constant.predict_measurement().gain(), running.predict_measurement().gain()) < 1e-13);
+    CHECK(error(constant.predict_measurement().nis(3), running.predict_measurement().nis(3)) < 1e-13);
     CHECK(error(constant.correct(std::sin(k)).log_likelihood(), running.correct(std::sin(k)).log_likelihood()) < 1e-13);
-    CHECK(estimate_error(constant, running.state(), running.covariance()) < 1e-13);
+    CHECK(estimate_error(constant.estimate(), running.state(), running.covariance()) < 1e-13);
   }
   const auto before = bits(constant);
   CHECK(constant.predict(0.2).status() == Status::wrong_dt);
@@ -112,6 +114,7 @@ TEST_CASE("A constant-gain filter equals a running one that starts at the steady
   SteadyStateFilter unusable{process, sensor, steady_state(process, sensor, 0), Vector<2>{1, 2}};
   CHECK(unusable.health().first_failure() == Status::not_detectable);
   CHECK(unusable.correct(1).status() == Status::not_detectable);
+  CHECK((!unusable.estimate() && !unusable.predict_measurement()));
 }
 
 TEST_CASE("With correlated noises, a constant-gain filter predicts by the predictor gain") {

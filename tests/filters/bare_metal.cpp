@@ -63,6 +63,22 @@ int check(auto filter, float bad, auto... dt) {
   return 0;
 }
 
+int check_running(auto filter, float bad) {
+  const Vector<3, float> z{1, 2, 90};
+  const std::array part{4};
+  const std::array sensors{filter.sensor(), filter.sensor()};
+  EXPECT(filter.set(part, 1, StdDev{2}) && filter.limit(part, StdDev{1}) && filter.inflate(2));
+  EXPECT(!filter.correct(z, Gate::each(0.99), Huber{1}, Consider{part}).used()[2] && filter.state()(4) == 1);
+  EXPECT(filter.correct_all(sensors, std::array{z, z}, Huber{1}).accepted() == 2);
+  EXPECT(filter.set(part, bad, StdDev{1}).status() == Status::non_finite_edit);
+  EXPECT(filter.limit(part, StdDev{bad}).status() == Status::non_finite_edit);
+  EXPECT(filter.transform(Matrix<6, 6, float>::Constant(bad)).status() == Status::non_finite_edit);
+  EXPECT(filter.inflate(bad).status() == Status::invalid_factor);
+  EXPECT(filter.correct_all(sensors, std::array{z, Vector<3, float>{1, bad, 3}}, Huber{1}).status() ==
+         Status::non_finite_reading);
+  return 0;
+}
+
 }  // namespace
 
 int main() {
@@ -84,6 +100,7 @@ int main() {
   for (const std::uint32_t bits : {0x7fc00000U, 0x7f800000U}) {
     if (const int line = check(sparse, from_bits(bits), 0.1F)) return line;
     if (const int line = check(dense, from_bits(bits))) return line;
+    if (const int line = check_running(sparse, from_bits(bits))) return line;
     if (const int line = check_named(from_bits(bits))) return line;
   }
 }

@@ -95,7 +95,7 @@ TEST_CASE("correct_all equals one reading made of them all, under each method") 
     CHECK(many.state().attitude.angularDistance(one.state().attitude) < 1e-12);
   };
   check(ExtendedKalmanFilter{Still{}, stacked, start});
-  check(ExtendedKalmanFilter{Still{}, stacked, start}, Iterated{});
+  check(ExtendedKalmanFilter{Still{}, stacked, start}, Iterated{.iterations = 100});
   check(UnscentedKalmanFilter{Still{}, stacked, start});
 }
 

@@ -56,4 +56,7 @@ if(KALMAN_LONG_RUN GREATER_EQUAL 1000000)
     "outage and wheels: filtered[^\n]*largest#" 0 1.7 "outage and wheels: smoothed[^\n]*largest#" 0 0.4
     "to be x#" -0.011 -0.009 ", y#" -0.036 -0.034 ", z#" 0.067 0.069)
 endif()
+# A range has a noise of 0.1 m, and multipath adds 0.64 m on average. The kidnapping is 7.8 m.
+add_example_test(beacons $<TARGET_FILE:beacons> "no options +before#" 0.2 1 "a gate[^\n]*after#" 2 20
+  "robust +before#" 0 0.05 "robust[^\n]*10 s after#" 0 0.05 "0.3 m after#" 0.1 3)
 add_example_test(tracker $<TARGET_FILE:tracker> "gave#" 5 5 "detections#" 3 4.5 "px, tracks#" 0 2.5)

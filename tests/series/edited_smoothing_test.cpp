@@ -135,5 +135,5 @@ TEST_CASE("An attitude that does not move is smoothed to its last estimate, acro
   const auto start = smooth(recorder)->front();
   CHECK(start.state().attitude.angularDistance(recorder.state().attitude) < 1e-14);
   CHECK(error(start.covariance(&Body::attitude), recorder.covariance(&Body::attitude)) < 1e-15);
-  CHECK(start.covariance(&Body::position) == Matrix<3>::Identity());
+  CHECK(error(start.covariance(&Body::position), Matrix<3>::Identity()) < 1e-15);
 }

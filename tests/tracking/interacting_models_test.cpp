@@ -65,3 +65,22 @@ TEST_CASE("One model in three kinds of filter equals that model, and a failed st
   CHECK(estimate_error(*run_filter(mixture, z, 0.5), alone.state(), alone.covariance()) < 1e-13);
   CHECK(error(*log_likelihood(mixture, z, 0.5), *log_likelihood(mixture.filter<0>(), z, 0.5)) < 1e-13);
 }
+
+TEST_CASE("A mixture predicts a reading as its correct would judge it") {
+  InteractingModels mixture{Matrix<2>::Identity(), Vector<2>{0.25, 0.75}, constant(0, 1), constant(4, 3)};
+  const auto next = mixture.predict_measurement();
+  // P is 2.5 within the models, and 3 between them.
+  CHECK(error(next.mean(), 3) + error(next.covariance(), 6.5) + error(next.gain(), 5.5 / 6.5) < 1e-15);
+  const auto step = mixture.correct(2);
+  CHECK(error(next.nis(2), 1) + error(step.nis(), 1) + error(next.log_likelihood(2), step.log_likelihood()) < 1e-15);
+  CHECK(std::isnan(mixture.predict_measurement(DirectMeasurement<1, 1>{Variance{-1}}).nis(2)));
+}
+
+TEST_CASE("An edit or Huber's limit acts on each model of a mixture") {
+  InteractingModels mixture{Matrix<2>::Identity(), Vector<2>{0.5, 0.5}, constant(0, 1), constant(4, 3)};
+  CHECK((mixture.transform(2.0, 1.0) && mixture.limit(std::array{0}, Variance{8}) && mixture.inflate(2)));
+  CHECK(estimate_error(mixture, 5, 12 + 16) < 1e-15);
+  CHECK((!mixture.inflate(0) && mixture.health().status() == Status::invalid_factor));
+  CHECK((mixture.set(std::array{0}, 0, Variance{1}) && mixture.correct(10, Huber{1.5})));
+  CHECK(estimate_error(mixture, 0.75 * std::numbers::sqrt2, 1 - 0.075 * std::numbers::sqrt2) < 1e-15);
+}

@@ -152,3 +152,28 @@ TEST_CASE("A stamp from far ahead is refused if there is a largest step, and oth
   CHECK((unguarded.time() == 1'000'000s && error(unguarded.state(), 5) < 1e-5));
   CHECK(unguarded.filter_at(1000s)->state()(0) == 0);
 }
+
+TEST_CASE("Edits and robust readings that arrive backward equal a loop over the sorted ones") {
+  KalmanFilter filter{ConstantVelocity<1>{SpectralDensity{1.0}}, LinearMeasurement{Matrix<2>::Identity(), Variance{1}},
+                      Estimate{Vector<2>::Zero(), StdDev{3}}};
+  auto timeline = make_timeline<8, Edits>(filter, 0s);
+  const std::array speed{1};
+  const Matrix<2> W{{1, 2}, {0, -1}};
+  CHECK((timeline.correct_at(6s, {9, 90}, Gate::each(0.99)) && timeline.transform_at(5s, W, Vector<2>{1, 2})));
+  CHECK((timeline.inflate_at(4s, 2) && timeline.set_at(3s, speed, 1.5, StdDev{0.5})));
+  CHECK((timeline.correct_at(2s, {20, 1}, Huber{1.5F}, Consider{speed}) && timeline.limit_at(1s, speed, StdDev{2})));
+
+  CHECK((filter.predict(1) && filter.limit(speed, StdDev{2})));
+  CHECK((filter.predict(1) && filter.correct({20, 1}, Huber{1.5}, Consider{speed})));
+  CHECK((filter.predict(1) && filter.set(speed, 1.5, StdDev{0.5}) && filter.predict(1) && filter.inflate(2)));
+  CHECK((filter.predict(1) && filter.transform(W, Vector<2>{1, 2}) && filter.predict(1)));
+  CHECK(filter.correct({9, 0}, Mask{true, false}));
+  CHECK(estimate_error(timeline, filter.state(), filter.covariance()) < 1e-15);
+  CHECK(error(timeline.predict_measurement().mean(), filter.state()) < 1e-15);
+
+  const auto before = bits(timeline);
+  CHECK(timeline.inflate_at(2s, 0.5).status() == Status::invalid_factor);
+  CHECK(timeline.correct_at(9s, {0, 0}, Consider{std::array{2}}).status() == Status::invalid_index);
+  CHECK((bits(timeline) == before && timeline.time() == 6s &&
+         timeline.health().first_failure() == Status::invalid_factor));
+}

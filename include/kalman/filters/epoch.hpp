@@ -110,8 +110,7 @@ class Epoch {
   /// Gives the accepted readings to `sink.take(h, y, r)`. It stops at the first that is invalid.
   template <class Sink>
   Count<T> pass_to(Sink& sink, const Pass& pass) const {
-    // The rounding of a sum would seem to read a state that is not yet determined.
-    Pool<N, shares_noise ? N : 0, T, Sink> pool{sink, factors_.undetermined() == 0};
+    Pool<N, shares_noise ? N : 0, T, Sink> pool{sink, factors_};
     Count<T> count;
     T passed = 0;
     auto z = std::ranges::begin(readings_);

@@ -14,12 +14,13 @@ namespace kalman::inline KALMAN_ABI::detail {
 template <int N, int Shared, class T, class Sink>
 class Pool {
  public:
-  /// A pool that does not sum passes on each reading as it is.
-  Pool(Sink& sink, bool sums) : sink_(sink), sums_(sums) {}
+  /// While a state of the prior is not determined, the rounding of a sum would seem to read it. Each reading is then
+  /// passed on as it is.
+  Pool(Sink& sink, const auto& prior) : sink_(sink), variances_(prior.variances()), sums_(prior.undetermined() == 0) {}
 
   /// f is `Absent` if no noise is shared.
   KALMAN_INLINE void add(const Column<N, T>& h, T y, T r, [[maybe_unused]] const auto& f) {
-    if (rarely(!sums_ || r < least_variance)) {
+    if (rarely(!sums_ || is_too_heavy(h, r))) {
       if constexpr (Shared > 0) checks_.require(dot(f, f) <= 0, Status::singular_innovation);
       sink_.take(Column<N, T>::generate([&](int j) KALMAN_LAMBDA { return h[j]; }), y, r);
       return;
@@ -48,10 +49,15 @@ class Pool {
   }
 
  private:
-  /// The weight of a reading that is exact, or nearly so, would overflow in the sums.
-  static constexpr T least_variance = underflow<T> / epsilon<T>;
+  /// The weight of an exact reading would overflow in the sums. The rounding of one that is far finer than the prior
+  /// would count there as another reading.
+  [[nodiscard]] KALMAN_INLINE bool is_too_heavy([[maybe_unused]] const Column<N, T>& h, T r) const {
+    if (r < underflow<T> / epsilon<T>) return true;
+    return Shared == 0 && r < epsilon<T> * term_size(h, variances_);
+  }
 
   Sink& sink_;
+  Column<N, T> variances_;  ///< the prior's
   bool sums_;
   Checks<T> checks_;
   RowCompressor<Shared + N + 1, T> rows_{Shared};

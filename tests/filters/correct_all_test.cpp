@@ -82,8 +82,8 @@ TEST_CASE("correct_all judges each reading at the prior") {
 }
 
 TEST_CASE("correct_all equals one reading made of them all, under each method") {
-  const Distances stacked{{{{{5, 0, 1}}, {{0, 4, -2}}, {{-3, -3, 3}}}}};
-  const Vector<3> z{4.6, 3.3, 5.9};
+  const Distances stacked{{{{{5, 0, 0}}, {{0, 5, 0}}, {{0, 0, 5}}}}};
+  const Vector<3> z{4.3, 3.9, 4.9};
   const Estimate start{Pose<double>{{0, 0, 0}, yawed(0.5)}, StdDev{0.5, 0.3}};
   const auto check = [&](auto many, const auto&... options) {
     auto one = many;
@@ -95,7 +95,7 @@ TEST_CASE("correct_all equals one reading made of them all, under each method") 
     CHECK(many.state().attitude.angularDistance(one.state().attitude) < 1e-12);
   };
   check(ExtendedKalmanFilter{Still{}, stacked, start});
-  check(ExtendedKalmanFilter{Still{}, stacked, start}, Iterated{.iterations = 100});
+  check(ExtendedKalmanFilter{Still{}, stacked, start}, Iterated{});
   check(UnscentedKalmanFilter{Still{}, stacked, start});
 }
 

@@ -51,9 +51,13 @@ class Pool {
  private:
   /// The weight of an exact reading would overflow in the sums. The rounding of one that is far finer than the prior
   /// would count there as another reading.
-  [[nodiscard]] KALMAN_INLINE bool is_too_heavy([[maybe_unused]] const Column<N, T>& h, T r) const {
-    if (r < underflow<T> / epsilon<T>) return true;
-    return Shared == 0 && r < epsilon<T> * term_size(h, variances_);
+  [[nodiscard]] KALMAN_INLINE bool is_too_heavy(const Column<N, T>& h, T r) const {
+    T variance = 0;
+    loop<N>(0, N, [&](int j) KALMAN_LAMBDA {
+      // Without this test, the compiler would keep the terms for the zeros that it knows.
+      if (Shared == 0 && differ(h[j], T{0})) variance += h[j] * h[j] * variances_[j];
+    });
+    return r < std::max(epsilon<T> * variance, underflow<T> / epsilon<T>);
   }
 
   Sink& sink_;

@@ -79,9 +79,14 @@ KALMAN_INLINE Value seeded(const Column<Stored, T>& x) {
     if (first < 0) {
       number = D::input(x[i], Space::row(i));
     } else if constexpr (Space::extra > 0) {
-      const auto half = [&](int axis) KALMAN_LAMBDA { return D::input(-T{0}, Space::row(first) + axis) / 2; };
-      const Quaternion<D> q{x[first], x[first + 1], x[first + 2], x[first + 3]};
-      number = {x[i], compose(q, {half(0), half(1), half(2), T{1}})[i - first].slope};
+      const Quaternion<T> q{x[first], x[first + 1], x[first + 2], x[first + 3]};
+      const auto by = [&](int axis) KALMAN_LAMBDA {
+        // This is the term of q ⊗ e that is not 0, where e is the axis.
+        const int k = i - first;
+        const T term = k == 3 ? -q[axis] : k == axis ? q[3] : (k + 2) % 3 == axis ? q[(k + 1) % 3] : -q[(k + 2) % 3];
+        return D::Slope::unit(Space::row(first) + axis) * (term / 2);
+      };
+      number = {x[i], combined(combined(by(0), T{1}, by(1), T{1}), T{1}, by(2), T{1})};
     }
   });
   return result;

@@ -23,23 +23,24 @@ template <class A, class B>
 using DualOf = std::conditional_t<is_dual<typename A::Scalar>, typename A::Scalar, typename B::Scalar>;
 
 template <class D, class R>
-KALMAN_INLINE Eigen::Quaternion<D> as_quaternion(const R& rotation) {
+Eigen::Quaternion<D> as_quaternion(const R& rotation) {
   return Eigen::Quaternion<typename R::Scalar>{rotation}.template cast<D>();
 }
 
 namespace autodiff {
 
-// Eigen's own products of rotations take one scalar. These are found through the dual operand, and fit better.
+// Eigen's own products of rotations take one scalar. These are found through the dual operand, and fit better. None
+// is always inlined, because GCC would not flatten a model through it.
 
 template <Rotation A, Rotation B>
   requires Mixed<A, B>
-KALMAN_INLINE Eigen::Quaternion<DualOf<A, B>> operator*(const A& a, const B& b) {
+Eigen::Quaternion<DualOf<A, B>> operator*(const A& a, const B& b) {
   return as_quaternion<DualOf<A, B>>(a) * as_quaternion<DualOf<A, B>>(b);
 }
 
 template <Rotation A, class V>
   requires Sized<V, 3, 1> && Mixed<A, V>
-KALMAN_INLINE Vector<3, DualOf<A, V>> operator*(const A& a, const V& v) {
+Vector<3, DualOf<A, V>> operator*(const A& a, const V& v) {
   return as_quaternion<DualOf<A, V>>(a) * Vector<3, DualOf<A, V>>{v.template cast<DualOf<A, V>>()};
 }
 

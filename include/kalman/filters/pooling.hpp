@@ -20,7 +20,8 @@ class Pool {
 
   /// f is `Absent` if no noise is shared.
   KALMAN_INLINE void add(const Column<N, T>& h, T y, T r, [[maybe_unused]] const auto& f) {
-    if (rarely(!sums_ || is_too_heavy(h, r))) {
+    // The weight of an exact reading would overflow in the sums.
+    if (rarely(!sums_ || r < underflow<T> / epsilon<T>)) {
       if constexpr (Shared > 0) checks_.require(dot(f, f) <= 0, Status::singular_innovation);
       sink_.take(Column<N, T>::generate([&](int j) KALMAN_LAMBDA { return h[j]; }), y, r);
       return;
@@ -32,12 +33,14 @@ class Pool {
       }
       return (j < Shared + N ? h[j - Shared] : y) * scale;
     });
+    if (rows_.is_full()) sum_up();
   }
 
   /// Passes on the sums. It returns the part of the NIS that no state can explain. The first rows of the triangle only
   /// tell of ξ, which nobody asks for.
   T finish(Checks<T>& checks) {
-    rows_.finish();
+    rows_.pad();
+    sum_up();
     checks.require(checks_);
     checks.require(rows_.is_finite_throughout(), Status::non_finite_sensor);
     constexpr int last = Shared + N;
@@ -49,15 +52,22 @@ class Pool {
   }
 
  private:
-  /// The weight of an exact reading would overflow in the sums. The rounding of one that is far finer than the prior
-  /// would count there as another reading.
-  [[nodiscard]] KALMAN_INLINE bool is_too_heavy(const Column<N, T>& h, T r) const {
-    T variance = 0;
-    loop<N>(0, N, [&](int j) KALMAN_LAMBDA {
-      // Without this test, the compiler would keep the terms for the zeros that it knows.
-      if (Shared == 0 && differ(h[j], T{0})) variance += h[j] * h[j] * variances_[j];
-    });
-    return r < std::max(epsilon<T> * variance, underflow<T> / epsilon<T>);
+  /// Sums up the readings that wait. The rounding of one that is far finer than the prior would count in the sums as
+  /// another reading, so it is passed on alone. One test of the whole batch usually shows that there is none.
+  KALMAN_NOINLINE void sum_up() {
+    if constexpr (Shared == 0) {
+      const auto is_too_fine = [&](const Column<N, T>& squares) { return epsilon<T> * dot(squares, variances_) > 1; };
+      const bool has_any = is_too_fine(Column<N, T>::generate([&](int j) { return rows_.waiting_squares(j); }));
+      for (int i = 0; has_any && i < rows_.batch_size; ++i) {
+        const auto h = Column<N, T>::generate([&](int j) { return rows_.waiting(i, j); });
+        if (!is_too_fine(product(h, h))) continue;
+        // Without a smaller scale, the innovation's variance could overflow.
+        const T scale = 1 / -minimum(Column<N, T>::generate([&](int j) { return -std::abs(h[j]); }));
+        sink_.take(h * scale, rows_.waiting(i, N) * scale, scale * scale);
+        rows_.drop(i);
+      }
+    }
+    rows_.reflect();
   }
 
   Sink& sink_;

@@ -12,43 +12,42 @@ namespace kalman::inline KALMAN_ABI::detail {
 template <int Cols, class T>
 class RowCompressor {
  public:
+  /// With this many rows, the square root and the divisions of a reflection are a small part of it.
+  static constexpr int batch_size = std::min(max_unrolled * register_width<T>, 64);
+
   /// The first `ones` columns start with a 1 on the diagonal.
   explicit RowCompressor(int ones = 0) {  // NOLINT(*-member-init): each row of the batch is written before it is read
     for (int j = 0; j < ones; ++j) U_(j, j) = 1;
   }
 
-  /// Adds the row whose entry j is `entry(j)`.
+  /// Adds the row whose entry j is `entry(j)` to a batch that is not full.
   KALMAN_INLINE void add(const auto& entry) {
     const int row = waiting_++;
     loop<Cols>(0, Cols, [&](int j) KALMAN_LAMBDA { batch_[j].at(row) = entry(j); });
-    if (waiting_ == batch_size) reflect();
   }
 
-  /// Takes in the rows that still wait.
-  void finish() {
-    if (waiting_ == 0) return;
-    for (Batch& column : batch_) {
-      for (int row = waiting_; row < batch_size; ++row) column.at(row) = 0;
-    }
-    reflect();
+  /// Fills the batch with rows of zeros.
+  void pad() {
+    for (; waiting_ < batch_size; ++waiting_) drop(waiting_);
   }
 
-  /// Entry (i, j) of U, after `finish`.
-  [[nodiscard]] T operator()(int i, int j) const { return i <= j ? U_(i, j) : 0; }
+  [[nodiscard]] bool is_full() const { return waiting_ == batch_size; }
 
-  /// False if a row was not finite, or the sums have overflowed.
-  [[nodiscard]] bool is_finite_throughout() const { return is_finite_; }
+  /// Entry (i, j) of a full batch, and the sum of the squares in its column j.
+  [[nodiscard]] T waiting(int i, int j) const { return batch_[j].at(i); }
+  [[nodiscard]] T waiting_squares(int j) const { return dot(batch_[j], batch_[j]); }
 
- private:
-  /// With this many rows, the square root and the divisions of a reflection are a small part of it.
-  static constexpr int batch_size = std::min(max_unrolled * register_width<T>, 64);
-  using Batch = Column<batch_size, T, register_width<T>>;
+  /// Takes row i out of the batch.
+  void drop(int i) {
+    for (Batch& column : batch_) column.at(i) = 0;
+  }
 
+  /// Takes a full batch into U.
   KALMAN_NOINLINE void reflect() {
     int used[std::size_t{Cols}];
     int count = 0;
     for (int j = 0; j < Cols; ++j) {
-      is_used_[j] = is_used_[j] || differ(dot(batch_[j], batch_[j]), T{0});
+      is_used_[j] = is_used_[j] || differ(waiting_squares(j), T{0});
       if (is_used_[j]) used[count++] = j;
     }
     for (int first = 0; first < count; ++first) {
@@ -71,6 +70,15 @@ class RowCompressor {
     }
     waiting_ = 0;
   }
+
+  /// Entry (i, j) of U.
+  [[nodiscard]] T operator()(int i, int j) const { return i <= j ? U_(i, j) : 0; }
+
+  /// False if a row was not finite, or the sums have overflowed.
+  [[nodiscard]] bool is_finite_throughout() const { return is_finite_; }
+
+ private:
+  using Batch = Column<batch_size, T, register_width<T>>;
 
   Batch batch_[std::size_t{Cols}];
   Symmetric<Cols, T> U_{};

@@ -27,6 +27,23 @@ Eigen::Quaternion<D> as_quaternion(const R& rotation) {
   return Eigen::Quaternion<typename R::Scalar>{rotation}.template cast<D>();
 }
 
+/// Eigen's formula v + w t + u × t, with t = 2 u × v, for q = (u, w). Its derivatives by q are plain numbers, so the
+/// slopes take part in one product alone.
+template <class T, int N>
+KALMAN_INLINE Vector<3, Dual<T, N>> rotated(const Eigen::Quaternion<Dual<T, N>>& q, const Vector<3, T>& v) {
+  const Dual<T, N>* const c = q.coeffs().data();
+  const T u[]{c[0].value, c[1].value, c[2].value};
+  const T w = c[3].value;
+  const T d[]{2 * v.coeff(0), 2 * v.coeff(1), 2 * v.coeff(2)};
+  const T t[]{u[1] * d[2] - u[2] * d[1], u[2] * d[0] - u[0] * d[2], u[0] * d[1] - u[1] * d[0]};
+  const auto entry = [&](int i, int j, int k) KALMAN_LAMBDA {
+    const auto first = combined(c[i].slope, u[j] * d[j] + u[k] * d[k], c[3].slope, t[i]);
+    const auto second = combined(c[j].slope, w * d[k] + t[k] - u[j] * d[i], c[k].slope, -w * d[j] - t[j] - u[k] * d[i]);
+    return Dual<T, N>{v.coeff(i) + w * t[i] + (u[j] * t[k] - u[k] * t[j]), combined(first, T{1}, second, T{1})};
+  };
+  return {entry(0, 1, 2), entry(1, 2, 0), entry(2, 0, 1)};
+}
+
 namespace autodiff {
 
 // Eigen's own products of rotations take one scalar. These are found through the dual operand, and fit better. None
@@ -41,7 +58,11 @@ Eigen::Quaternion<DualOf<A, B>> operator*(const A& a, const B& b) {
 template <Rotation A, class V>
   requires Sized<V, 3, 1> && Mixed<A, V>
 Vector<3, DualOf<A, V>> operator*(const A& a, const V& v) {
-  return as_quaternion<DualOf<A, V>>(a) * Vector<3, DualOf<A, V>>{v.template cast<DualOf<A, V>>()};
+  if constexpr (is_dual<typename A::Scalar>) {
+    return rotated(as_quaternion<DualOf<A, V>>(a), Vector<3, typename V::Scalar>{v});
+  } else {
+    return as_quaternion<DualOf<A, V>>(a) * Vector<3, DualOf<A, V>>{v};
+  }
 }
 
 }  // namespace autodiff

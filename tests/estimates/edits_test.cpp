@@ -161,7 +161,7 @@ TEST_CASE("A bad edit names its cause, changes nothing, and stays in the health 
   for (const double bad : {support::nan, infinity}) {
     refuses(Status::non_finite_edit, [&](Filter& f) { return f.set(part, {0, bad}, StdDev{1}); });
     refuses(Status::non_finite_edit, [&](Filter& f) { return f.set(part, {0, 0}, StdDev{bad}); });
-    refuses(Status::non_finite_edit, [&](Filter& f) { return f.limit(part, StdDev{1.0, bad}); });
+    refuses(Status::non_finite_edit, [&](Filter& f) { return f.limit(part, StdDev{1.0, -bad}); });
     refuses(Status::non_finite_edit, [&](Filter& f) { return f.transform(correlated * bad); });
     refuses(Status::non_finite_edit, [&](Filter& f) { return f.transform(correlated, Vector<3>{0, bad, 0}); });
   }
@@ -172,4 +172,10 @@ TEST_CASE("A bad edit names its cause, changes nothing, and stays in the health 
   refuses(Status::indefinite_covariance, [&](Filter& f) { return f.limit(part, StdDev{-1}); });
   refuses(Status::indefinite_covariance, [&](Filter& f) { return f.set(part, {0, 0}, Matrix<2>{{1, 2}, {2, 1}}); });
   refuses(Status::asymmetric_covariance, [&](Filter& f) { return f.set(part, {0, 0}, Matrix<2>{{1, 0}, {0.5, 1}}); });
+}
+
+TEST_CASE("An infinite limit is none") {
+  Estimate estimate{Vector<2>::Zero(), Matrix<2>{{100, 18}, {18, 4}}};
+  CHECK(estimate.limit(std::array{1, 0}, StdDev{infinity, 5.0}));
+  CHECK(error(estimate.covariance(), Matrix<2>{{25, 9}, {9, 4}}) < 1e-15);
 }

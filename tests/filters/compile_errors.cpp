@@ -16,6 +16,10 @@ void mistake() {
 
 #if defined(BARE_INDEX)  // a part of the state is a member
   plain.limit(2, StdDev{1});
+#elif defined(BRACED_INDICES)          // or indices, as in std::array
+  plain.set({0, 1}, {1.0, 2.0}, StdDev{1});
+#elif defined(BARE_SPREAD)             // name the unit of the part's uncertainty
+  plain.set(std::array{0, 1}, {1.0, 2.0}, 0.5);
 #elif defined(FOREIGN_MEMBER)          // this is no member of the filter's named state
   correct(plain, sensor, {1, 2}, Consider{&Body<double>::position});
 #elif defined(SET_VALUE_SIZE)          // wrong size: set takes a value

@@ -140,3 +140,17 @@ TEST_CASE("A prediction under a mask has the gain, NIS and likelihood of the mas
   CHECK((expected.gain().col(1).isZero(0) && error(expected.gain() * Vector<3>{1, 0, 2}, plain.x) < 1e-15));
   CHECK(filter.predict_measurement(Mask{false, true}).gain() == Matrix<2>{{0, 0}, {0, 0.5}});
 }
+
+TEST_CASE("A masked component of a sensor with a pattern is coupled to no other") {
+  const Estimate prior{Vector<3>::Zero(), Matrix<3>{{4, 3, 2}, {3, 4, 1}, {2, 1, 5}}};
+  const DirectMeasurement<3, 3> sensor{StdDev{1}};
+  const Mask<3> mask{true, false, true};
+  const Matrix<3> S{{5, 0, 2}, {0, 1, 0}, {2, 0, 6}};
+  CHECK(error(predict_measurement(prior, sensor, mask).covariance(), S) < 1e-15);
+
+  const Vector<3> z{9, 0, 5};
+  auto estimate = prior;
+  CHECK(correct_all(estimate, std::array{sensor}, std::array{z}, mask, Huber{1}));
+  const Vector<3> pull = S.inverse() * z;
+  CHECK(error(estimate.state(), Vector<3>{prior.covariance() * pull / std::sqrt(z.dot(pull))}) < 1e-14);
+}

@@ -137,3 +137,21 @@ TEST_CASE("An attitude that does not move is smoothed to its last estimate, acro
   CHECK(error(start.covariance(&Body::attitude), recorder.covariance(&Body::attitude)) < 1e-15);
   CHECK(error(start.covariance(&Body::position), Matrix<3>::Identity()) < 1e-15);
 }
+
+TEST_CASE("Turns about different axes are smoothed as exactly across edits as without them") {
+  const auto coarse = make_sensor([](const auto& x) { return x.attitude; }, StdDev{0.3});
+  const auto fine = make_sensor([](const auto& x) { return x.attitude; }, StdDev{1e-4});
+  const Eigen::Quaterniond truth = rotation(Vector<3>{0.15, 0.3, 0});
+  Recorder recorder{ExtendedKalmanFilter{Still{}, coarse, Estimate{Pose<double>{{0, 0, 0}, yawed(0)}, StdDev{0.3}}}};
+  CHECK((recorder.predict(1) && recorder.correct(rotation(Vector<3>{0.3, 0, 0})) && recorder.inflate(1)));
+  CHECK(recorder.correct(coarse, yawed(0.4)));
+  CHECK((recorder.predict(1) && recorder.correct(fine, truth)));
+  CHECK(smooth(recorder)->front().state().attitude.angularDistance(truth) < 1e-5);
+}
+
+TEST_CASE("A recorder refuses to inflate what is undetermined") {
+  Recorder recorder{KalmanFilter{walk().process(), walk().sensor(), DiffuseEstimate<2>{}}};
+  CHECK((recorder.predict() && recorder.correct(5)));
+  CHECK((recorder.inflate(2).status() == Status::undetermined && !recorder.health()));
+  CHECK((recorder.correct(DirectMeasurement<2, 2>{StdDev{1}}, {1.0, 2.0}) && recorder.inflate(2)));
+}

@@ -94,12 +94,13 @@ class BankInterface {
     const TransformationFor<Belief> edit = transformation_from<Belief>(W, t);
     if (edit.status != Status::ok) return edit.status;
     if (!edit.template fits<typename Belief::Form>()) return Status::coupled_axes;
-    return predict_batches<Belief>(slots(), TransformingProcess<typename Belief::Form>{edit}, Status::ok, NoInputs{},
-                                   Scalar{1});
+    const BankStep step = predict_batches<Belief>(slots(), TransformingProcess<typename Belief::Form>{edit}, Status::ok,
+                                                  NoInputs{}, Scalar{1});
+    return step.status() == Status::non_finite_process ? BankStep{Status::non_finite_edit, step.failed()} : step;
   }
 
   /// Starts a part of one track again from this value, as a filter's `set` does. The track keeps its status and NIS.
-  template <class Given, class Value = PartValue<Belief, Given>, class Covariance>
+  template <class Given = BracedIndices, class Value = PartValue<Belief, Given>, class Covariance>
   Outcome set(Track track, const Given& part, const Value& value, const Covariance& P) {
     const std::size_t slot = data_.table.slot_of(track);
     if (!slots().hold(slot)) return Status::unknown_track;

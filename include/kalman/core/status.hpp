@@ -66,8 +66,8 @@ enum class Status : std::uint8_t {
     case Status::ok:
       return "ok";
     case Status::rejected:
-      return "the gate rejected the reading as too far from the prediction; if many are rejected in a row, reset the "
-             "filter or raise Q";
+      return "the gate rejected the reading as too far from the prediction; if many are rejected in a row, raise Q, or "
+             "use inflate, set or reset";
     case Status::non_finite_reading:
       return "the reading z holds NaN or infinity; skip it, or leave out the bad components: with a Mask in a step, or "
              "as NaN in a series";
@@ -97,7 +97,8 @@ enum class Status : std::uint8_t {
     case Status::asymmetric_covariance:
       return "the covariance P is not symmetric; fill in both triangles";
     case Status::indefinite_covariance:
-      return "the covariance P is not positive semidefinite; look for a negative variance or a correlation beyond 1";
+      return "the covariance P, or that given to an edit, is not positive semidefinite; look for a negative variance "
+             "or standard deviation, or a correlation beyond 1";
     case Status::non_finite_process:
       return "the process model gave NaN or infinity, has no derivative here, or overflowed; check A, B, f and Q";
     case Status::asymmetric_process_noise:
@@ -120,7 +121,7 @@ enum class Status : std::uint8_t {
       return "the rows of H are linearly dependent, so one reading gives no unique start; give x and P yourself";
     case Status::singular_innovation:
       return "the innovation covariance H P H' + R is singular, as when an exact sensor reads what is already known "
-             "exactly; give R or Q some noise";
+             "exactly, or is not linear and meets sigma points in correct_all; give R or Q some noise";
     case Status::negative_variance:
       return "the step would make a variance negative; check that Q is positive semidefinite, and if it is, rounding "
              "is the cause: use UdEstimate";
@@ -150,7 +151,8 @@ enum class Status : std::uint8_t {
       return "an index or a count is out of range, or an index is listed twice; indices count from 0, and the limit of "
              "steps or tracks is 100000000";
     case Status::unequal_lengths:
-      return "two ranges that belong together differ in length; give one value for each";
+      return "two ranges that belong together differ in length; give one value for each, and three spreads for a "
+             "quaternion";
     case Status::invalid_guess:
       return "the guess is not strictly inside its bounds; parameters are positive unless FitOptions say otherwise";
     case Status::invalid_period:
@@ -173,7 +175,8 @@ enum class Status : std::uint8_t {
              "j) "
              "is from model i to model j";
     case Status::non_finite_edit:
-      return "a value, spread, W or t given to set, limit or transform holds NaN or infinity, or the edit overflowed; "
+      return "a value, spread, W or t given to set, limit or transform holds NaN or infinity, or an edit or inflate "
+             "overflowed; "
              "check where it comes from";
     case Status::invalid_factor:
       return "the factor of inflate is below 1, NaN or infinite; give one such as 1.02, and use limit to shrink P";

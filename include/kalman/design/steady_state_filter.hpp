@@ -131,7 +131,10 @@ class SteadyStateFilter
   }
 
   /// What the sensor should read next, with the constant S and gain. It changes nothing.
-  [[nodiscard]] detail::PredictionFor<EstimateType, Sensor> predict_measurement() const {
+  [[nodiscard]] detail::PredictionFor<EstimateType, Sensor> predict_measurement(const auto&... others) const {
+    static_assert(
+        sizeof...(others) == 0,
+        "kalman: a constant gain is for the whole reading of one sensor; for masks or other sensors, use KalmanFilter");
     return kalman::predict_measurement(estimate_with(design().prior_covariance), sensor_);
   }
 

@@ -89,8 +89,9 @@ KALMAN_INLINE auto gain_by_components(const Form& prior, const Jacobian& H, cons
   };
   for_components([&](int i, const auto& h, const T& r) KALMAN_LAMBDA {
     // The earlier components explain a share of this one's innovation, both through the state and through the noise.
-    loop<M, sparse ? M : 0>(0, i,
-                            [&](int j) KALMAN_LAMBDA { K.LD(i, j) = K.are_coupled(i, j) ? dot(h, K.G[j]) : T{0}; });
+    loop<M, sparse ? M : 0>(0, i, [&](int j) KALMAN_LAMBDA {
+      K.LD(i, j) = has(present, i) && K.are_coupled(i, j) ? dot(h, K.G[j]) : T{0};
+    });
     auto gain =
         has(present, i) ? update.take(h, r, checks) : ComponentGain<Column<N, T, Update::width>, T>{{}, T{1}, T{0}};
     K.G[i] = gain.k;

@@ -40,7 +40,8 @@ consteval bool may_have_rows(int rows) {
 template <class Types, class Given, class Covariance>
 consteval bool check_part_noise() {
   if constexpr (check_part<Types, Given>()) {
-    KALMAN_REQUIRE(CovarianceLike<Covariance>, "name the unit of the part's uncertainty: StdDev{...} or Variance{...}")
+    KALMAN_REQUIRE((CovarianceLike<Covariance> && (!Number<Covariance> || may_have_rows<Types, Given>(1))),
+                   "name the unit of the part's uncertainty: StdDev{...} or Variance{...}")
     KALMAN_REQUIRE(((Spread<Covariance> && rows_given<Covariance>() == 1) ||
                     may_have_rows<Types, Given>(rows_given<Covariance>())),
                    "wrong size: a part's uncertainty is one number, or has one row for each of the part's (three for a "
@@ -137,10 +138,16 @@ LimitFor<Types> limit_from(const Given& given, const Unit& largest) {
   if constexpr (Spread<Unit>) {
     if constexpr (check_part_noise<Types, Given, Unit>()) {
       const Part part = part_from<Types>(given);
-      edit = {check_noise_of<T>(part, largest), part.rows};
+      // An infinite limit is none, and passes the checks.
+      const auto is_none = [](auto value) { return !is_finite(value) && !is_nan(value) && value > 0; };
+      Unit finite = largest;
+      for (auto& value : finite.value) value = is_none(value) ? 1 : value;
+      edit = {check_noise_of<T>(part, finite), part.rows};
       if (edit.status != Status::ok) return edit;
       for (int k = 0; const int row : rows_in_order<typename Types::Space>(indices_of(given))) {
-        if (row >= 0) edit.variances[row] = level_of<T>(largest, k++);
+        if (row < 0) break;
+        edit.variances[row] = level_of<T>(finite, k);
+        if (is_none(largest.value(std::min(k++, count_of<Unit> - 1)))) edit.rows &= ~bit(row);
       }
     }
   }
@@ -177,14 +184,14 @@ template <class Derived, class Types>
 class Editable {
  public:
   /// Starts a part again from this value, with no covariances to the rest. P is a `StdDev`, a `Variance` or a matrix.
-  template <class Given, class Value = PartValue<Types, Given>, class Covariance>
+  template <class Given = BracedIndices, class Value = PartValue<Types, Given>, class Covariance>
   Outcome set(const Given& part, const Value& value, const Covariance& P) {
     return apply_edit(derived(), restart_from<Types>(part, value, P));
   }
 
   /// Scales down each standard deviation of a part that is above `largest`, a `StdDev` or a `Variance`. It keeps x and
   /// all correlations.
-  template <class Given, class Unit>
+  template <class Given = BracedIndices, class Unit>
   Outcome limit(const Given& part, const Unit& largest) {
     return apply_edit(derived(), limit_from<Types>(part, largest));
   }

@@ -8,24 +8,24 @@ namespace kalman::inline KALMAN_ABI {
 template <class Scalar = double>
 class Corrections : public Outcome {
  public:
-  Corrections(const detail::Count<Scalar>& count, detail::Progress progress)
-      : Outcome(count.checks.status()), count_(count), progress_(progress) {}
+  Corrections(const detail::EpochTotals<Scalar>& totals, detail::Progress progress)
+      : Outcome(totals.checks.status()), totals_(totals), progress_(progress) {}
   explicit Corrections(Status failure) : Corrections({failure}, {}) {}
 
   /// How many readings went into the estimate, in whole or in part, and how many the gate rejected. Both are 0 after a
   /// failure.
-  [[nodiscard]] std::size_t accepted() const { return count_.accepted; }
-  [[nodiscard]] std::size_t rejected() const { return count_.rejected; }
+  [[nodiscard]] std::size_t accepted() const { return totals_.accepted; }
+  [[nodiscard]] std::size_t rejected() const { return totals_.rejected; }
 
   /// The NIS of the accepted readings, taken as one. In a well tuned filter its mean is `components()`. It is NaN after
   /// a failure.
-  [[nodiscard]] Scalar nis() const { return was_judged() ? count_.nis : std::numeric_limits<Scalar>::quiet_NaN(); }
+  [[nodiscard]] Scalar nis() const { return was_judged() ? totals_.nis : std::numeric_limits<Scalar>::quiet_NaN(); }
 
   /// How many components of them all were used.
-  [[nodiscard]] std::size_t components() const { return count_.components; }
+  [[nodiscard]] std::size_t components() const { return totals_.components; }
 
   /// Whether the readings were so much more precise than the estimate that rounding may have spoiled P.
-  [[nodiscard]] bool precision_at_risk() const { return count_.precision_at_risk; }
+  [[nodiscard]] bool precision_at_risk() const { return totals_.precision_at_risk; }
 
   /// How often an `Iterated` call linearized the sensors, and whether it settled before its cap.
   [[nodiscard]] int iterations() const { return progress_.iterations; }
@@ -34,7 +34,7 @@ class Corrections : public Outcome {
  private:
   [[nodiscard]] bool was_judged() const { return *this || status() == Status::rejected; }
 
-  detail::Count<Scalar> count_;
+  detail::EpochTotals<Scalar> totals_;
   detail::Progress progress_;
 };
 
@@ -73,24 +73,25 @@ Corrections<typename Belief::Scalar> checked_correct_all(Belief& estimate, const
 
     const Epoch<Belief, Method, Sensors, Readings, Options...> epoch{estimate, method, sensors, readings, options...};
     auto found = epoch.solve();
-    Count<T> count = found.count;
-    if (count.checks.passed() && count.accepted == 0) {
-      count.checks.require(count.rejected == 0, Status::rejected);
-      return {count, found.progress};
+    EpochTotals<T> totals = found.totals;
+    if (totals.checks.passed() && totals.accepted == 0) {
+      totals.checks.require(totals.rejected == 0, Status::rejected);
+      return {totals, found.progress};
     }
-    if (count.checks.passed() && count.is_weighted) {
+    if (totals.checks.passed() && totals.is_weighted) {
       // The NIS is that of the readings without their weights.
-      const Count<T> unweighted = epoch.solve_in({found.pass.offset, found.pass.finds, false}).count;
-      count.checks = unweighted.checks;
-      count.nis = unweighted.nis;
+      const EpochTotals<T> unweighted =
+          epoch.solve_in({.offset = found.pass.offset, .sought = found.pass.sought, .weighs = false}).totals;
+      totals.checks = unweighted.checks;
+      totals.nis = unweighted.nis;
     }
 
     using Space = typename Belief::Space;
-    checks = commit(moments, update_from<Space>(moments, found.posterior, restraint.considered, count.checks));
+    checks = commit(moments, update_from<Space>(moments, found.posterior, restraint.considered, totals.checks));
     if (!checks.passed()) return Corrections<T>{checks.status()};
-    count.precision_at_risk |= found.posterior.precision_at_risk();
-    note_correction(moments, found.posterior, count.precision_at_risk);
-    return {count, found.progress};
+    totals.precision_at_risk |= found.posterior.precision_at_risk();
+    note_correction(moments, found.posterior, totals.precision_at_risk);
+    return {totals, found.progress};
   }
 }
 

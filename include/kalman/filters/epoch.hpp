@@ -10,23 +10,23 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
-/// A gate for readings of one size. It is asked only about a NIS beyond `passed`, the largest that it has accepted.
+/// A gate for readings of one size. It is asked only about a NIS beyond the largest that it has accepted.
 template <class T>
 struct RememberingGate {
   const Gate& gate;
-  T& passed;
+  T& largest_accepted;
 
   [[nodiscard]] KALMAN_INLINE bool accepts(T nis, int components) const {
-    if (usually(is_finite(nis) && nis <= passed)) return true;
+    if (usually(is_finite(nis) && nis <= largest_accepted)) return true;
     if (!gate.accepts(nis, components)) return false;
-    passed = nis;
+    largest_accepted = nis;
     return true;
   }
 };
 
 /// What a pass through the readings has found.
 template <class T>
-struct Count {
+struct EpochTotals {
   Checks<T> checks{};
   std::size_t accepted = 0;
   std::size_t rejected = 0;
@@ -57,14 +57,14 @@ class Epoch {
   /// Where the readings are linearized, as an offset from the prior's x.
   struct Pass {
     Column<N, T> offset{};
-    Finds finds = Finds::move;
+    Sought sought = Sought::move;
     bool weighs = true;  ///< whether Huber's weights count
   };
 
   struct Solution {
     Posterior<Form, (is_consider<Options> || ...)> posterior;
     Pass pass;
-    Count<T> count{};
+    EpochTotals<T> totals{};
     Progress progress{};
   };
 
@@ -85,11 +85,11 @@ class Epoch {
     Solution found = solve_in({});
     if constexpr (is_iterated) {
       GaussNewton<States, N, T> search{prior_.x, factors_.variances(), limits_};
-      while (found.count.checks.passed() && search.goes_on(found.posterior.delta, found.posterior.form().variances()))
+      while (found.totals.checks.passed() && search.goes_on(found.posterior.delta, found.posterior.form().variances()))
         found = solve_in({search.offset()});
-      if (States::extra > 0 && found.count.checks.passed()) {
+      if (States::extra > 0 && found.totals.checks.passed()) {
         const Column<N, T> settled = found.posterior.delta;
-        found = solve_in({search.offset(), Finds::covariance});
+        found = solve_in({search.offset(), Sought::covariance});
         found.posterior.delta = settled;
       }
       found.progress = search.progress();
@@ -101,34 +101,34 @@ class Epoch {
   [[nodiscard]] Solution solve_in(const Pass& pass) const {
     const auto x = Column<N, T>::generate([&](int i) { return prior_.x[States::place(i)]; });
     Solution found{{factors_, x}, pass};
-    found.count = pass_to(found.posterior, pass);
-    found.count.checks.require(found.posterior.checks);
-    found.count.nis += found.posterior.nis;
+    found.totals = pass_to(found.posterior, pass);
+    found.totals.checks.require(found.posterior.checks);
+    found.totals.nis += found.posterior.nis;
     return found;
   }
 
   /// Gives the accepted readings to `sink.take(h, y, r)`. It stops at the first that is invalid.
   template <class Sink>
-  Count<T> pass_to(Sink& sink, const Pass& pass) const {
+  EpochTotals<T> pass_to(Sink& sink, const Pass& pass) const {
     Pool<N, shares_noise ? N : 0, T, Sink> pool{sink, factors_};
-    Count<T> count;
-    T passed = 0;
+    EpochTotals<T> totals;
+    T largest_accepted = 0;
     auto z = std::ranges::begin(readings_);
     for (const Sensor& sensor : sensors_) {
-      const Status status = add_reading(sensor, to_column<T>(*z), pass, passed, pool, count);
+      const Status status = add_reading(sensor, to_column<T>(*z), pass, largest_accepted, pool, totals);
       ++z;
       if (usually(status == Status::ok)) continue;
       if (status != Status::rejected) return {status};
-      ++count.rejected;
+      ++totals.rejected;
     }
-    count.nis = pool.finish(count.checks);
-    return count;
+    totals.nis = pool.finish(totals.checks);
+    return totals;
   }
 
  private:
-  KALMAN_INLINE Status add_reading(const Sensor& sensor, const Z& z, const Pass& pass, T& passed, auto& pool,
-                                   Count<T>& count) const {
-    const auto given = with_options(z, passed);
+  KALMAN_INLINE Status add_reading(const Sensor& sensor, const Z& z, const Pass& pass, T& largest_accepted, auto& pool,
+                                   EpochTotals<T>& totals) const {
+    const auto given = with_options(z, largest_accepted);
     const auto adapted = adapt_sensor<Belief, Given<Mask<M>, Options...>>(sensor, given.present);
     Checks<T> checks{unless_masked(own_check(sensor), adapted)};
     checks.require(check_reading<Values>(given.z));
@@ -142,25 +142,25 @@ class Epoch {
       const auto innovation = innovate_alone(model, reading);
       const auto judged = judge(innovation, reading.gate, std::popcount(Bits{reading.present}), reading.restraint);
       if (const Status status = status_in(judged); rarely(status != Status::ok)) return status;
-      count.is_weighted |= weight_in(judged) < 1;
+      totals.is_weighted |= weight_in(judged) < 1;
       if constexpr ((is_huber<Options> || ...)) {
         const auto extra = noise_for(pass.weighs ? judged.weight : 1, innovation);
-        return add_components(line_for(pass, adapted, model), reading, extra, pool, count);
+        return add_components(line_for(pass, adapted, model), reading, extra, pool, totals);
       } else {
-        return add_components(line_for(pass, adapted, model), reading, Absent{}, pool, count);
+        return add_components(line_for(pass, adapted, model), reading, Absent{}, pool, totals);
       }
     } else {
-      return add_components(line_for(pass, adapted, model), given, Absent{}, pool, count);
+      return add_components(line_for(pass, adapted, model), given, Absent{}, pool, totals);
     }
   }
 
   /// z as a `Reading` with the options of the call.
-  KALMAN_INLINE auto with_options(const Z& z, [[maybe_unused]] T& passed) const {
+  KALMAN_INLINE auto with_options(const Z& z, [[maybe_unused]] T& largest_accepted) const {
     using Components = decltype(options_.present);
     using Restrained = decltype(options_.restraint);
     if constexpr ((is_gate<Options> || ...)) {
       return Reading<Z::count, T, Components, RememberingGate<T>, Restrained>{
-          Values::only(options_.present, z), options_.present, {options_.gate, passed}, options_.restraint};
+          Values::only(options_.present, z), options_.present, {options_.gate, largest_accepted}, options_.restraint};
     } else {
       return Reading<Z::count, T, Components, Absent, Restrained>{
           Values::only(options_.present, z), options_.present, {}, options_.restraint};
@@ -195,7 +195,7 @@ class Epoch {
                                         [[maybe_unused]] const auto& at_prior) const {
     if constexpr (is_iterated) {
       return reframed(linearize_at<Method>(pass.offset, sensor, prior_.form, prior_.x, Checks<T>{}), pass.offset,
-                      pass.finds);
+                      pass.sought);
     } else {
       return at_prior;
     }
@@ -203,7 +203,7 @@ class Epoch {
 
   /// Adds the components of an accepted reading to the pool. `extra` is the noise that stands for Huber's weight.
   KALMAN_INLINE static Status add_components(const auto& model, const auto& reading, const auto& extra, auto& pool,
-                                             Count<T>& count) {
+                                             EpochTotals<T>& totals) {
     Checks<T> checks = model.checks;
     const auto independent = [&](const auto& rows) KALMAN_LAMBDA {
       if constexpr (shares_noise) {
@@ -225,9 +225,9 @@ class Epoch {
     } else {
       add_with([](int /*i*/) KALMAN_LAMBDA { return Absent{}; });
     }
-    ++count.accepted;
-    count.components += static_cast<std::size_t>(std::popcount(Bits{reading.present}));
-    count.precision_at_risk |= is_in_doubt(model);
+    ++totals.accepted;
+    totals.components += static_cast<std::size_t>(std::popcount(Bits{reading.present}));
+    totals.precision_at_risk |= is_in_doubt(model);
     return Status::ok;
   }
 

@@ -76,15 +76,15 @@ struct SettledLinearization : Linearized {
 
 /// With attitudes, the move is found from the derivative by δ, which is H J(δ). P is found in the prior's frame, from
 /// H R(δ)ᵀ, and the step then turns it.
-enum class Finds : std::uint8_t { move, covariance };
+enum class Sought : std::uint8_t { move, covariance };
 
 /// The model at the offset δ, with the H that `finds` what is wanted.
 template <class Model, int N, class T>
-Model reframed(Model model, [[maybe_unused]] const Column<N, T>& offset, [[maybe_unused]] Finds finds) {
+Model reframed(Model model, [[maybe_unused]] const Column<N, T>& offset, [[maybe_unused]] Sought sought) {
   using Space = typename Model::Input;
   if constexpr (Space::extra > 0) {
     using Jacobian = decltype(model.jacobian);
-    const auto W = finds == Finds::move ? Space::jacobian_of_plus(offset) : Space::turn(offset);
+    const auto W = sought == Sought::move ? Space::jacobian_of_plus(offset) : Space::turn(offset);
     model.jacobian = with_pattern<Jacobian::pattern, T>(
         [&] { return Matrix<Jacobian::rows, N, T>{to_matrix(model.jacobian).lazyProduct(W.values)}; });
   }
@@ -103,7 +103,8 @@ struct Iteration {
     GaussNewton<Space, Form::size, T> search{x, variances_in(form), limits};
     for (;;) {
       auto model = linearize_at<Method>(search.offset(), sensor, form, x, checks);
-      const auto innovation = innovate(form, reframed(model, search.offset(), Finds::move), reading.z, reading.present);
+      const auto innovation =
+          innovate(form, reframed(model, search.offset(), Sought::move), reading.z, reading.present);
       Form corrected = form;
       corrected.commit(innovation.gain.posterior);
       const auto judged = judge(innovation, Absent{}, std::popcount(Bits{reading.present}), reading.restraint);
@@ -113,7 +114,7 @@ struct Iteration {
       model.progress = search.progress();
       if constexpr (Space::extra > 0) {
         return SettledLinearization<decltype(model), Column<Form::size, T>>{
-            reframed(model, search.offset(), Finds::covariance), target};
+            reframed(model, search.offset(), Sought::covariance), target};
       } else {
         return model;
       }

@@ -16,12 +16,13 @@ class Pool {
  public:
   /// While a state of the prior is not determined, the rounding of a sum would seem to read it. Each reading is then
   /// passed on as it is.
-  Pool(Sink& sink, const auto& prior) : sink_(sink), variances_(prior.variances()), sums_(prior.undetermined() == 0) {}
+  Pool(Sink& sink, const auto& prior)
+      : sink_(sink), variances_(prior.variances()), may_sum_(prior.undetermined() == 0) {}
 
   /// f is `Absent` if no noise is shared.
   KALMAN_INLINE void add(const Column<N, T>& h, T y, T r, [[maybe_unused]] const auto& f) {
     // The weight of an exact reading would overflow in the sums.
-    if (rarely(!sums_ || r < underflow<T> / epsilon<T>)) {
+    if (rarely(!may_sum_ || r < underflow<T> / epsilon<T>)) {
       if constexpr (Shared > 0) checks_.require(dot(f, f) <= 0, Status::singular_innovation);
       sink_.take(Column<N, T>::generate([&](int j) KALMAN_LAMBDA { return h[j]; }), y, r);
       return;
@@ -72,7 +73,7 @@ class Pool {
 
   Sink& sink_;
   Column<N, T> variances_;  ///< the prior's
-  bool sums_;
+  bool may_sum_;
   Checks<T> checks_;
   RowCompressor<Shared + N + 1, T> rows_{Shared};
 };

@@ -19,13 +19,13 @@ Huber(Limit) -> Huber<detail::ScalarOf<Limit>>;
 /// An option of `correct` with which a part of the state keeps its value and its block of P, as in Schmidt's filter.
 /// Its uncertainty still counts. The part is a member, as in `&Car<double>::heading`, or a `std::array` of indices into
 /// x.
-template <class Part>
+template <class Given>
 struct Consider {
-  Part part;
+  Given part;
 };
 
-template <class Part>
-Consider(Part) -> Consider<Part>;
+template <class Given>
+Consider(Given) -> Consider<Given>;
 
 namespace detail {
 

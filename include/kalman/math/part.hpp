@@ -2,6 +2,7 @@
 
 /// A part of a state is a member of a named state, as in `&Car<double>::heading`, or a `std::array` of indices into x.
 
+#include <initializer_list>
 #include <kalman/core/indices.hpp>
 #include <kalman/math/space.hpp>
 
@@ -18,10 +19,13 @@ struct Part {
   }
 };
 
+/// What a bare list such as {0, 1} is taken for. It has no size at compile time, so `check_part` refuses it.
+using BracedIndices = std::initializer_list<int>;
+
 /// What the type of a part tells of it. `Value` is the type of its values, and `count` is how many numbers they hold.
 template <class Given, class T>
 struct PartTraits {
-  using Value = Absent;
+  using Value = std::initializer_list<double>;
 };
 
 template <std::integral Index, std::size_t Count, class T>
@@ -42,8 +46,9 @@ struct PartTraits<Member State::*, T> {
 template <class Types, class Given>
 consteval bool check_part() {
   using Traits = PartTraits<Given, typename Types::Scalar>;
-  KALMAN_REQUIRE(Present<typename Traits::Value>,
-                 "a part of the state is a member, as in &Car<double>::heading, or indices, as in std::array{0, 1}")
+  KALMAN_REQUIRE(
+      requires { Traits::count; },
+      "a part of the state is a member, as in &Car<double>::heading, or indices, as in std::array{0, 1}")
   KALMAN_REQUIRE((!std::is_member_pointer_v<Given> ||
                   requires { requires std::same_as<typename Traits::Owner, typename Types::State>; }),
                  "this is no member of the filter's named state; for a plain vector, give indices: std::array{0, 1}")

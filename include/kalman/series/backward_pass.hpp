@@ -35,6 +35,7 @@ class BackwardPass {
       if constexpr (Space::extra > 0) later_.transform(Space::turn(leg.shift).values);
       later_.shift_by(shift);
     } else {
+      if constexpr (Space::extra > 0) later_.shift_by(Space::turn(leg.turns) * (shift_back(leg.turns) - leg.turns));
       later_.shift_by(leg.shift);
     }
     --place_;

@@ -17,6 +17,7 @@ struct EditedLeg {
   UdForm<N, T> noise;            ///< of w
   WideColumn<N, T> scale;        ///< the variances of δ, which give its units
   StateReadings<N, T> readings;  ///< of δ
+  Column<N, T> turns{};          ///< how far the corrections have turned each attitude, in all
 
   /// Takes in a reading of the filter's present error. What it says of w goes into A, the offset and the noise.
   void take(const StateReading<N, T>& reading) {
@@ -37,7 +38,14 @@ struct EditedLeg {
   template <class Space>
   void move_by(const Column<N, T>& delta) {
     offset = offset - delta;
-    if constexpr (Space::extra > 0) transform(Space::turn(delta).values);
+    if constexpr (Space::extra > 0) {
+      transform(Space::turn(delta).values);
+      // Turns do not simply add up, so the offset takes their product in place of their sum.
+      const Column<N, T> turn = only(Space::attitudes(), delta);
+      const Column<N, T> sum = Space::turn(turn) * turns + turn;
+      turns = Space::composed(turns, turn);
+      offset += sum - turns;
+    }
   }
 
   void transform(const Matrix<N, N, T>& W) {
@@ -51,6 +59,7 @@ struct EditedLeg {
   void rescale(const Rescaling<N, T, Count>& rescaling) {
     for (int i = 0; i < N; ++i) A.row(i) *= rescaling.scales[i];
     offset = product(offset, rescaling.scales);
+    turns = product(turns, rescaling.scales);
     noise = {rescaling.factors_after(noise.LD)};
   }
 

@@ -60,18 +60,23 @@ class History : public Editable<History<Filter, Legs>, typename Filter::Estimate
     return step;
   }
 
-  /// As the filter's, with any sensor.
-  template <class First = ReadingOf<SensorOf<Filter>, Belief>, class... Rest>
-  auto correct(const First& first, const Rest&... rest) {
+  /// As the filter's.
+  template <class Z = ReadingOf<SensorOf<Filter>, Belief>, class... Options>
+    requires(!starts_with_reading<Options...> || ReadingLike<Z>)
+  auto correct(const Z& z, const Options&... options) {
     const Belief before = filter_.estimate();
-    const auto step = filter_.correct(first, rest...);
-    if (step && step.components() > 0 && steps() > 0) {
-      if constexpr (ReadingLike<First>) {
-        note_reading(before, statistics_of(step).present, filter_.sensor(), first, rest...);
-      } else {
-        note_reading(before, statistics_of(step).present, first, rest...);
-      }
-    }
+    const auto step = filter_.correct(z, options...);
+    if (is_worth_noting(step)) note_reading(before, statistics_of(step).present, filter_.sensor(), z, options...);
+    return step;
+  }
+
+  /// The same with another sensor.
+  template <class Sensor, class Z = ReadingOf<Sensor, Belief>, class... Options>
+    requires(!ReadingLike<Sensor> && !CorrectOption<Z>)
+  auto correct(const Sensor& sensor, const Z& z, const Options&... options) {
+    const Belief before = filter_.estimate();
+    const auto step = filter_.correct(sensor, z, options...);
+    if (is_worth_noting(step)) note_reading(before, statistics_of(step).present, sensor, z, options...);
     return step;
   }
 
@@ -81,7 +86,7 @@ class History : public Editable<History<Filter, Legs>, typename Filter::Estimate
     const Belief before = filter_.estimate();
     const Corrections<T> all = filter_.correct_all(sensors, readings, options...);
     if constexpr (check_correct_all<Belief, Method, Sensors&, Readings&, Options...>()) {
-      if (all && all.accepted() > 0 && steps() > 0) note_epoch(before, sensors, readings, options...);
+      if (is_worth_noting(all)) note_epoch(before, sensors, readings, options...);
     }
     return all;
   }
@@ -110,6 +115,9 @@ class History : public Editable<History<Filter, Legs>, typename Filter::Estimate
 
  private:
   friend BackwardPass<Filter, Legs>;
+
+  /// What comes before the first predict is already in the first estimate.
+  [[nodiscard]] bool is_worth_noting(const auto& step) const { return step && step.components() > 0 && steps() > 0; }
 
   void compress_latest() { latest_.compress(scale_after<N, T>(legs_, steps() - 1)); }
 
@@ -197,13 +205,17 @@ class History : public Editable<History<Filter, Legs>, typename Filter::Estimate
   template <class Edit>
   Status take_edit(const Edit& edit) {
     [[maybe_unused]] const auto before = moments_of(filter_.estimate()).form;
+    if constexpr (std::same_as<Edit, InflationFor<Belief>>) {
+      // Its noise would be infinite, which no leg can hold.
+      if (edit.status == Status::ok && edit.factor > 1 && steps() > 0 && before.undetermined() != 0)
+        return apply_edit(filter_, Edit{Status::undetermined, edit.factor});
+    }
     const Status status = apply_edit(filter_, edit);
     if constexpr (!std::same_as<Edit, LimitFor<Belief>>) {
       if (status != Status::ok || steps() == 0) return status;
       EditedLeg<N, T> leg = folded<Space>(legs_, latest_, {});
       leg.edit(edit, before);
-      store_folded(legs_, leg);
-      latest_.clear();
+      store(leg);
       if constexpr (MayBeUndetermined<Belief>)
         has_dropped_unknown_ |= moments_of(filter_.estimate()).form.unknown().count() < before.unknown().count();
     }
@@ -212,6 +224,11 @@ class History : public Editable<History<Filter, Legs>, typename Filter::Estimate
 
   KALMAN_NOINLINE void fold_move(const Column<N, T>& delta) {
     EditedLeg<N, T> leg = folded<Space>(legs_, latest_, delta);
+    store(leg);
+  }
+
+  /// The leg has taken in the latest readings.
+  void store(EditedLeg<N, T>& leg) {
     store_folded(legs_, leg);
     latest_.clear();
   }

@@ -36,6 +36,8 @@ struct Leg {
   /// Whether it holds an `EditedLeg`. Then its readings are of its start, its Q is in factors, and its shift is minus
   /// the offset.
   bool is_edited = false;
+  /// Those of its `EditedLeg`, if the state has attitudes.
+  [[no_unique_address]] std::conditional_t<(Belief::Space::extra > 0), Column<N, T>, Absent> turns{};
 };
 
 /// A reading without its padding.
@@ -203,6 +205,7 @@ EditedLeg<N, T> folded(const auto& legs, const StateReadings<N, T>& latest, cons
   if (legs.start(k).form.undetermined() != 0) edited.readings.keep_zeros();
   if (leg.is_edited) {
     edited.offset = leg.shift * T{-1};
+    if constexpr (Space::extra > 0) edited.turns = leg.turns;
     for (std::size_t i = 0; i < leg.readings; ++i) edited.readings.add(legs.reading(k, i).unpacked());
   } else {
     edited.noise = {Ldl<N, T>{legs.noise(k)}.packed()};
@@ -219,6 +222,7 @@ void store_folded(auto& legs, EditedLeg<N, T>& edited) {
   legs.replace_last(edited.A, edited.noise.LD);
   for (const auto& reading : edited.readings.rows()) legs.add(reading);
   legs.last().shift = edited.offset * T{-1};
+  if constexpr (Present<decltype(legs.last().turns)>) legs.last().turns = edited.turns;
   legs.last().is_edited = true;
 }
 

@@ -142,11 +142,11 @@ class Timeline {
 
   /// The filter's `set`, `limit`, `inflate` and `transform`, at this time. The timeline must have been made with
   /// `Edits`.
-  template <class Given, class Value = detail::PartValue<EstimateType, Given>, class Covariance>
+  template <class Given = detail::BracedIndices, class Value = detail::PartValue<EstimateType, Given>, class Covariance>
   Outcome set_at(Stamp time, const Given& part, const Value& value, const Covariance& P) {
     return take_edit(time, detail::restart_from<EstimateType>(part, value, P));
   }
-  template <class Given, class Unit>
+  template <class Given = detail::BracedIndices, class Unit>
   Outcome limit_at(Stamp time, const Given& part, const Unit& largest) {
     return take_edit(time, detail::limit_from<EstimateType>(part, largest));
   }
@@ -289,7 +289,7 @@ class Timeline {
 
   template <class Edit>
   Outcome take_edit([[maybe_unused]] Stamp time, [[maybe_unused]] const Edit& edit) {
-    static_assert(detail::Given<Edits, Sensors...> || sizeof(Edit) == 0,
+    static_assert(detail::Given<Edits, Sensors...> || detail::never<Edit>,
                   "kalman: a timeline needs room for edits; name Edits when making it, as in make_timeline<64, Edits>");
     if constexpr (detail::Given<Edits, Sensors...>) {
       constexpr std::size_t index = 2 + detail::first_index_of<Edits, Sensors...>();

@@ -25,8 +25,8 @@ double error_of_random_edits(unsigned seed, int rank) {
       REQUIRE(estimate.set(part, value, P));
       for (int i = 0; const int row : part) {
         A(row, row) = 0;
-        x(row) = value(i);
-        for (int j = 0; const int column : part) Q(row, column) = P(i, j++);
+        x(row) = static_cast<long double>(value(i));
+        for (int j = 0; const int column : part) Q(row, column) = static_cast<long double>(P(i, j++));
         ++i;
       }
     } else if (kind < 2) {

@@ -71,7 +71,7 @@ int check_running(auto filter, float bad) {
   EXPECT(!filter.correct(z, Gate::each(0.99), Huber{1}, Consider{part}).used()[2] && filter.state()(4) == 1);
   EXPECT(filter.correct_all(sensors, std::array{z, z}, Huber{1}).accepted() == 2);
   EXPECT(filter.set(part, bad, StdDev{1}).status() == Status::non_finite_edit);
-  EXPECT(filter.limit(part, StdDev{bad}).status() == Status::non_finite_edit);
+  EXPECT(filter.limit(part, StdDev{-bad}).status() == Status::non_finite_edit);
   EXPECT(filter.transform(Matrix<6, 6, float>::Constant(bad)).status() == Status::non_finite_edit);
   EXPECT(filter.inflate(bad).status() == Status::invalid_factor);
   EXPECT(filter.correct_all(sensors, std::array{z, Vector<3, float>{1, bad, 3}}, Huber{1}).status() ==

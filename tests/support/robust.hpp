@@ -14,7 +14,7 @@ inline Exact screened(const PlainFilter& prior, const Exact& H, const Exact& R, 
   const Exact y = z - times(H, prior.x);
   const Exact S = sandwich(H, prior.P) + R;
   for (int i = 0; i < z.rows(); ++i) {
-    if (y(i) * y(i) / S(i, i) > one_in_a_hundred) z(i) = support::nan;
+    if (y(i) * y(i) / S(i, i) > one_in_a_hundred) z(i) = std::numeric_limits<long double>::quiet_NaN();
   }
   return z;
 }
@@ -22,7 +22,7 @@ inline Exact screened(const PlainFilter& prior, const Exact& H, const Exact& R, 
 /// The R with which S counts d / `limit` times, beyond d = √NIS = `limit`.
 inline Exact weighted_noise(PlainFilter prior, const Exact& H, const Exact& R, const Exact& z, double limit) {
   const Exact S = sandwich(H, prior.P) + R;
-  return R + std::max(0.0L, std::sqrt(prior.correct(H, R, z).nis) / limit - 1) * S;
+  return R + std::max(0.0L, std::sqrt(prior.correct(H, R, z).nis) / static_cast<long double>(limit) - 1) * S;
 }
 
 /// Schmidt's filter, given the whole update: the considered states keep their values and their block of P.

@@ -6,6 +6,7 @@
 #include <kalman/design/continuous_process.hpp>
 #include <kalman/design/estimator.hpp>
 #include <kalman/design/observability.hpp>
+#include <kalman/design/stationary_estimate.hpp>
 #include <kalman/design/steady_state_filter.hpp>
 #include <kalman/estimates/axes_estimate.hpp>
 #include <kalman/estimates/information_estimate.hpp>
@@ -17,6 +18,7 @@
 #include <kalman/linear.hpp>
 #include <kalman/methods/check_jacobian.hpp>
 #include <kalman/methods/unscented_transform.hpp>
+#include <kalman/models/arma.hpp>
 #include <kalman/models/constant_turn_rate.hpp>
 #include <kalman/models/function_sensor.hpp>
 #include <kalman/models/polar_measurements.hpp>
@@ -26,6 +28,8 @@
 #include <kalman/series/fit.hpp>
 #include <kalman/series/fixed_lag.hpp>
 #include <kalman/series/forecast.hpp>
+#include <kalman/series/simulate.hpp>
 #include <kalman/series/smooth.hpp>
+#include <kalman/tracking/assign.hpp>
 #include <kalman/tracking/interacting_models.hpp>
 #include <kalman/tracking/timeline.hpp>

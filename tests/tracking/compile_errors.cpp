@@ -21,8 +21,10 @@ void mistake() {
   make_bank<AxesEstimate<4, 2>>(process, LinearMeasurement{sensor.observation(), sensor.noise()});
 #elif defined(NONLINEAR_AXES)          // AxesEstimate takes only linear policies
   ExtendedKalmanFilter bad{process, range, axes};
-#elif defined(NONLINEAR_BANK)          // a FilterBank takes only linear policies
-  FilterBank bad{process, range};
+#elif defined(NONLINEAR_BANK)          // a FilterBank takes only a linear process
+  FilterBank bad{ConstantTurnRate{StdDev{1}, StdDev{1}}, DirectMeasurement<5, 2>{StdDev{1}}};
+#elif defined(START_FROM_RANGE)        // one reading gives a place only with a range and a bearing
+  (void)first_estimate(range, 1.0, StdDev{1});
 #elif defined(UD_BANK)                 // a FilterBank holds Estimate or AxesEstimate
   make_bank<UdEstimate<4>>(process, sensor);
 #elif defined(BANK_MISSING_DT)         // missing dt

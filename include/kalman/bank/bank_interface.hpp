@@ -4,11 +4,21 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
-template <class Policy>
-consteval bool check_bank_policy() {
-  KALMAN_REQUIRE(!NonlinearProcess<Policy> && !NonlinearSensor<Policy>,
-                 "a FilterBank takes only linear policies; use one ExtendedKalmanFilter per track")
-  return true;
+template <class Process, class Belief>
+consteval bool check_bank_process() {
+  KALMAN_REQUIRE(!NonlinearProcess<Process>,
+                 "a FilterBank takes only a linear process; use one ExtendedKalmanFilter per track")
+  return check_process_for<Process, Belief, Linear>();
+}
+
+template <class Sensor, class Belief>
+consteval bool check_bank_sensor() {
+  if constexpr (check_sensor_for<Sensor, Belief, Extended>()) {
+    KALMAN_REQUIRE((ReadingSpace<Sensor, Belief>::extra == 0),
+                   "a FilterBank takes no reading of a quaternion; use one ExtendedKalmanFilter per track")
+    return true;
+  }
+  return false;
 }
 
 template <class T>
@@ -148,7 +158,7 @@ class BankInterface {
   template <class Processes, class... Arguments>
   BankStep predict_with(const Processes& processes, Status known, const Arguments&... arguments) {
     using Process = ItemOf<Processes>;
-    static_assert(check_bank_policy<Process>() && check_process_for<Process, Belief, Linear>() &&
+    static_assert(check_bank_process<Process, Belief>() &&
                   check_predict_arguments<Process, typename Belief::StateVector, ItemOf<Arguments>...>());
     if (!serves(processes, size()) || !(serves(arguments, size()) && ...)) return Status::unequal_lengths;
     if constexpr (TimedProcess<Process>) {
@@ -168,8 +178,9 @@ class BankInterface {
         ((is_mask<Options> || std::same_as<Options, Gate>)&&...),
         "only a Mask and a Gate may follow a bank's readings, since all of its lanes take the same step; for "
         "Gate::each, Huber or Consider, use one KalmanFilter per track")
-    return check_bank_policy<Sensor>() && check_sensor_for<Sensor, Belief, Linear>() &&
-           check_correct_arguments<ItemOf<Values>, ReadingOf<Sensor, Belief>, reading_size<Sensor>, Options...>();
+    return check_bank_sensor<Sensor, Belief>() &&
+           check_correct_arguments<ItemOf<Values>, ReadingOf<Sensor, Belief>, size_of_reading<Sensor, Belief>,
+                                   Options...>();
   }
 
   template <class Sensors, class Selection, class Values, class... Options>

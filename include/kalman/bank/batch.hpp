@@ -27,6 +27,16 @@ struct Item<T> {
 template <class T>
 using ItemOf = typename Item<T>::Type;
 
+/// The value for track k.
+template <class T>
+KALMAN_INLINE const ItemOf<T>& item_of(const T& argument, [[maybe_unused]] std::size_t k) {
+  if constexpr (PerTrack<T>) {
+    return std::ranges::data(argument)[k];
+  } else {
+    return argument;
+  }
+}
+
 /// Whether an argument has a value for each of `count` tracks.
 template <class T>
 bool serves(const T& argument, [[maybe_unused]] std::size_t count) {

@@ -69,11 +69,38 @@ BankStep predict_batches(const auto& selection, const Processes& processes, Stat
 
 template <class Belief, class Sensors, class... Options>
 KALMAN_INLINE auto sensor_in_lanes(const Sensors& sensors, Status known, const Options&... options) {
-  constexpr int M = reading_size<ItemOf<Sensors>>;
+  using L = typename BankStorage<Belief>::L;
+  constexpr int M = size_of_reading<ItemOf<Sensors>, Belief>;
   const auto present = reading_from(Column<M, typename Belief::Scalar>{}, options...).present;
   const auto adapt = [present](const auto& sensor)
                          KALMAN_LAMBDA { return adapt_sensor<Belief, Given<Mask<M>, Options...>>(sensor, present); };
-  return LaneModel<typename BankStorage<Belief>::L, Sensors, decltype(adapt)>{sensors, adapt, known};
+  if constexpr (NonlinearSensor<ItemOf<Sensors>>) {
+    return LaneTangents<L, Belief::size, Sensors, decltype(adapt)>{sensors, adapt, known};
+  } else {
+    return LaneModel<L, Sensors, decltype(adapt)>{sensors, adapt, known};
+  }
+}
+
+/// h(x), H and R of the tracks in a block.
+template <class Sensor, class L>
+KALMAN_INLINE auto linearize_batch(Sensor& sensor, const auto& block, const Batch<L>& batch) {
+  if constexpr (Sensor::linear) {
+    return Linear::linearize(sensor, block.form, block.x, sensor.load(batch));
+  } else {
+    return sensor.linearize(batch, block.x);
+  }
+}
+
+/// The correct step of those tracks.
+template <class Sensor, class L>
+KALMAN_INLINE auto correct_batch(auto& block, Sensor& sensor, const Batch<L>& batch, const auto& reading) {
+  if constexpr (Sensor::linear) {
+    return correct_step(block, sensor, Linear{}, reading, sensor.load(batch));
+  } else {
+    auto model = linearize_batch(sensor, block, batch);
+    model.checks.require(is_finite(reading.z), Status::non_finite_reading);
+    return correct_step(block, model, Unchanged{}, reading, model.checks);
+  }
 }
 
 template <class Belief, class Sensors, class... Options>
@@ -85,9 +112,8 @@ BankStep correct_batches(const auto& selection, const Sensors& sensors, Status k
   Scalar passed = 0;
   Tally tally;
   selection.for_batches([&](auto& block, auto& notes, const Batch<L>& batch) KALMAN_LAMBDA {
-    Checks<L> checks = model.load(batch);
     auto reading = in_lanes(reading_from(gather(readings, batch), options...), batch.active, passed);
-    auto step = correct_step(block, model, Linear{}, reading, checks);
+    auto step = correct_batch(block, model, batch, reading);
 
     const Truth<L> judged = step.checks.passed() || tally.note(batch.active, step.checks, notes.statuses);
     block.nis = all(judged) ? step.statistics.nis
@@ -106,7 +132,7 @@ Status tabulate_nis(const auto& slots, const Sensors& sensors, Status known, con
   auto sensor = sensor_in_lanes<Belief>(sensors, known);
   Tally tally;
   slots.for_batches([&](const auto& block, const auto& /*notes*/, const Batch<L>& batch) {
-    auto model = Linear::linearize(sensor, block.form, block.x, sensor.load(batch));
+    auto model = linearize_batch(sensor, block, batch);
     auto innovation = innovate(block.form, model, model.value, first_bits(64));
     innovation.checks.require(is_finite(model.value), Status::non_finite_sensor);
     for (Eigen::Index j = 0; const auto& z : readings) {

@@ -17,8 +17,8 @@ consteval bool check_bank_estimate() {
 
 template <class Process, class Sensor, class Belief>
 consteval bool check_bank() {
-  if constexpr (check_bank_policy<Process>() && check_bank_policy<Sensor>() && check_bank_estimate<Belief>()) {
-    return check_process_for<Process, Belief, Linear>() && check_sensor_for<Sensor, Belief, Linear>();
+  if constexpr (check_bank_estimate<Belief>()) {
+    if constexpr (check_bank_process<Process, Belief>()) return check_bank_sensor<Sensor, Belief>();
   }
   return false;
 }
@@ -40,7 +40,7 @@ using EstimateFor = Estimate<states_of<Process>, ProcessScalar<Process>>;
 
 }  // namespace detail
 
-/// Many linear filters with one model, stored so that each SIMD lane holds one. `Belief` is `Estimate` or
+/// Many filters with one linear process, stored so that each SIMD lane holds one. `Belief` is `Estimate` or
 /// `AxesEstimate`.
 template <class Process, class Sensor, AnyEstimate Belief = detail::EstimateFor<Process>>
 class FilterBank

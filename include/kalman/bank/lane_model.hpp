@@ -3,7 +3,7 @@
 /// The linear model of each batch of tracks, in SIMD lanes.
 
 #include <kalman/bank/batch.hpp>
-#include <kalman/methods/linear.hpp>
+#include <kalman/methods/extended.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
 
@@ -80,7 +80,7 @@ class LaneModel : public LaneControl<L, Model> {
     } else if constexpr (PerTrack<Policies>) {
       for (unsigned rest = batch.active.bits; rest != 0; rest &= rest - 1) {
         const int lane = std::countr_zero(rest);
-        const Status status = take(std::ranges::data(policies_)[batch.item(lane)], lane);
+        const Status status = take(item_of(policies_, batch.item(lane)), lane);
         if (status != Status::ok) checks.require(!Truth<L>{1U << lane}, status);
       }
     }
@@ -114,6 +114,65 @@ class LaneModel : public LaneControl<L, Model> {
   Status status_;
   LaneMatrix<L, decltype(std::declval<Model>().matrix())> matrix_;
   LaneMatrix<L, decltype(std::declval<Model>().noise())> noise_;
+};
+
+/// The same for nonlinear sensors of N states. Each is linearized at its own track's x, one lane after another.
+template <class L, int N, class Sensors, class Adapt, class Model = std::invoke_result_t<Adapt, const ItemOf<Sensors>&>>
+class LaneTangents {
+  using T = Element<L>;
+  /// All that a linearization asks of a track's covariance.
+  struct Determined {
+    static constexpr int size = N;
+    static constexpr Bits undetermined() { return 0; }
+  };
+  using Tangent = decltype(Extended::linearize(std::declval<Model>(), Determined{}, Column<N, T>{}, Checks<T>{}));
+  using Jacobian = LaneMatrix<L, decltype(Tangent::jacobian)>;
+  using Noise = LaneMatrix<L, decltype(Tangent::noise)>;
+  using Value = Column<Jacobian::rows, L>;
+
+ public:
+  using Input = typename Model::Input;
+  using Output = typename Model::Output;
+  static constexpr bool linear = false;
+
+  LaneTangents(const Sensors& sensors, const Adapt& adapt, Status known)
+      : sensors_(sensors), adapt_(adapt), status_(known) {
+    if constexpr (!PerTrack<Sensors>)
+      status_ = unless_masked(known == Status::ok ? own_check(sensors) : known, adapt(sensors));
+  }
+
+  /// h(x), H and R of a batch. They last until the next call.
+  auto linearize(const Batch<L>& batch, const Column<N, L>& x) {
+    Checks<L> checks;
+    checks.keep_to(batch.active);
+    for_bits(batch.active.bits, [&](int lane) {
+      const auto at = Column<N, T>::generate([&](int i) { return x[i][lane]; });
+      const Status status = status_ != Status::ok ? status_ : take(item_of(sensors_, batch.item(lane)), at, lane);
+      if (status != Status::ok) checks.require(!Truth<L>{1U << lane}, status);
+    });
+    return Linearization<Model, Value, const Jacobian&, const Noise&, L>{value_, jacobian_, noise_, checks};
+  }
+
+  [[nodiscard]] Status status() const { return status_; }
+
+ private:
+  Status take(const ItemOf<Sensors>& sensor, const Column<N, T>& x, int lane) {
+    const auto model = adapt_(sensor);
+    if (const Status own = unless_masked(own_check(sensor), model); own != Status::ok) return own;
+    const Tangent tangent = Extended::linearize(model, Determined{}, x, Checks<T>{});
+    if (!tangent.checks.passed()) return tangent.checks.status();
+    for (int i = 0; i < Jacobian::rows; ++i) value_[i].at(lane) = tangent.value[i];
+    jacobian_.set(tangent.jacobian, lane);
+    noise_.set(tangent.noise, lane);
+    return Status::ok;
+  }
+
+  const Sensors& sensors_;
+  Adapt adapt_;
+  Status status_;
+  Value value_ = Value::zero();
+  Jacobian jacobian_;
+  Noise noise_;
 };
 
 }  // namespace kalman::inline KALMAN_ABI::detail

@@ -59,6 +59,9 @@ enum class Status : std::uint8_t {
   invalid_factor,
   invalid_huber,
   split_quaternion,
+  wrong_columns,
+  not_stationary,
+  invalid_cost,
 };
 
 [[nodiscard]] constexpr const char* message(Status status) {
@@ -184,6 +187,15 @@ enum class Status : std::uint8_t {
       return "Huber's limit is NaN or not above 0; give a number of standard deviations, such as 1.5";
     case Status::split_quaternion:
       return "the indices hold only some of a quaternion; list all four of its numbers, or none";
+    case Status::wrong_columns:
+      return "the matrix does not have one column for each number of a reading; give a row for each reading, and "
+             "transpose it if need be";
+    case Status::not_stationary:
+      return "the AR coefficients are not those of a stationary process; take differences of the series, or join a "
+             "LocalLevel";
+    case Status::invalid_cost:
+      return "a cost or the limit is NaN or minus infinity, or a cost is too large to add up; give plus infinity for a "
+             "forbidden pair";
     case Status::no_data:
       return "there are too few values to work on; give more";
   }

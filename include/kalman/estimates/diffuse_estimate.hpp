@@ -19,7 +19,7 @@ struct DiffuseForm {
 
   UdForm<N, T> finite{};
   Unknown<N, T> B{};
-  bool unread = false;  ///< B stays I until the first reading, so that the likelihood does not depend on det A
+  bool unread = false;  ///< B stays as it is until the first reading, so that the likelihood does not depend on det A
 
   static DiffuseForm from_covariance(const Symmetric<N, T>& P, Checks<T>& checks) {
     return {UdForm<N, T>::from_covariance(P, checks)};
@@ -41,14 +41,20 @@ struct DiffuseForm {
   };
 
   KALMAN_INLINE void commit(const Candidate& next) {
-    if (!next.unread) finite.commit(next.finite);
+    if (!next.unread || B.count() < N) finite.commit(next.finite);
     if (next.B) B = *next.B;
     unread = next.unread;
   }
 
   [[nodiscard]] KALMAN_INLINE Candidate predicted(const auto& A, const auto& Q, Checks<T>& checks) const {
     Candidate next{finite.predicted(A, Q, checks), std::nullopt, unread};
-    if (B.count() > 0 && !unread) {
+    if (unread && B.count() < N) {
+      // B cannot stay if A carries it into the states that are known.
+      for_bits(B.states(), [&](int j) {
+        for_bits(first_bits(N) & ~B.states(), [&](int i) { next.unread = next.unread && A(i, j) == 0; });
+      });
+    }
+    if (B.count() > 0 && !next.unread) {
       next.B = B.image(A);
       checks.require(next.B->is_finite_throughout(), Status::non_finite_process);
     }

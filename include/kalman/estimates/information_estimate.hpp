@@ -103,7 +103,7 @@ struct InformationForm {
   /// The precision, singular or not. If the rows of Z span what is known, so that Z B = 0, it is Zᵀ (Z P* Zᵀ)⁻¹ Z.
   [[nodiscard]] Symmetric<N, T> information(Checks<T>& checks) const {
     if (!early) return Y.matrix();
-    Directions<N, T> known = Directions<N, T>::all();
+    Directions<N, T> known = Directions<N, T>::along(first_bits(N));
     for (const Column<N, T>& b : early->B) {
       if (known.hide(b)) known.remove_seen_by(b);
     }

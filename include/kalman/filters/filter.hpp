@@ -151,6 +151,12 @@ class Filter : public Editable<Filter<N, M, Process, Sensor, Belief, Method>, Be
   friend Status apply_edit(Filter& filter, const auto& edit) {
     return filter.record_.note(apply_edit(filter.estimate_, edit));
   }
+  /// A predict by another process, which is checked in full.
+  friend Status predict_by(Filter& filter, auto process, const auto&... arguments) {
+    const Status status = adopt<Scalar>(process, faults_of_Q);
+    moments_of(filter.estimate_).predicts = 0;
+    return filter.record_.note(checked_predict<true>(filter.estimate_, process, filter.method_, status, arguments...));
+  }
   /// Whether its parts are valid now, whatever has failed before.
   friend Status validity_of(const Filter& filter) {
     Record record;

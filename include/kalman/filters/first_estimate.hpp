@@ -47,4 +47,21 @@ first_estimate(const Sensor& sensor, const Reading& z, const Unit& unseen) {
       checks.status()}};
 }
 
+/// The same for a sensor of range and bearing in a plane, such as a radar. The range must be above 0. A range rate
+/// counts only if the velocity is linear in the state.
+template <
+    detail::NonlinearSensor Sensor,
+    class Reading = Vector<std::max(detail::rows_of<detail::result::noise<Sensor>>, 1), detail::SensorScalar<Sensor>>,
+    class Unit>
+  requires(!LinearMeasurementPolicy<Sensor>)
+[[nodiscard]] auto first_estimate(const Sensor& sensor, const Reading& z, const Unit& unseen) {
+  static_assert(
+      requires { converted_of(sensor, z); },
+      "kalman: first_estimate cannot invert this sensor's measure; give x and P yourself");
+  const auto [linear, reading] = converted_of(sensor, z);
+  auto estimate = first_estimate(linear, reading, unseen);
+  if (!detail::all_finite<detail::SensorScalar<Sensor>>(z)) moments_of(estimate).status = Status::non_finite_reading;
+  return estimate;
+}
+
 }  // namespace kalman::inline KALMAN_ABI

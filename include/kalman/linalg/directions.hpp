@@ -23,10 +23,9 @@ class Directions {
   Directions() = default;
   explicit Directions(T resolution) : resolution_(resolution) {}
 
-  static Directions all(T resolution = cancellation_limit<T>) {
+  static Directions along(Bits states, T resolution = cancellation_limit<T>) {
     Directions directions{resolution};
-    for (int j = 0; j < N; ++j) directions.columns_[j][j] = 1;
-    directions.count_ = N;
+    for_bits(states, [&](int i) { directions.columns_[directions.count_++][i] = 1; });
     return directions;
   }
 

@@ -17,12 +17,15 @@ class Unknown : public Directions<N, T> {
   Unknown() = default;
   explicit Unknown(const Base& directions) : Base(directions) {}
 
-  static Unknown all() {
-    Unknown unknown{Base::all()};
-    unknown.twin_ = Base::all(rounding<N, T>);
+  /// Nothing is known of these states.
+  static Unknown along(Bits states) {
+    Unknown unknown{Base::along(states)};
+    unknown.twin_ = Base::along(states, rounding<N, T>);
     unknown.twin_.rescale();
     return unknown;
   }
+
+  static Unknown all() { return along(first_bits(N)); }
 
   [[nodiscard]] bool in_doubt() const { return in_doubt_ || (this->count() > 0 && !agrees_with_twin()); }
 

@@ -5,6 +5,7 @@
 #include <kalman/core/arguments.hpp>
 #include <kalman/math/space.hpp>
 #include <kalman/models/independent_noise.hpp>
+#include <kalman/models/linear.hpp>
 
 namespace kalman::inline KALMAN_ABI {
 
@@ -64,7 +65,34 @@ class Polar {
 
   [[nodiscard]] Status validate() const { return is_finite(place_) ? Status::ok : Status::non_finite_sensor; }
 
+  /// The converted measurement, for `first_estimate`: a linear sensor and its reading, which say what z says. They read
+  /// the position along and across the line of sight, and the velocity along it if that is linear in the state.
+  friend auto converted_of(const Polar& sensor, const MatrixLike auto& z) {
+    return sensor.converted(matrix_argument<M, 1, Scalar>(z));
+  }
+
  private:
+  [[nodiscard]] auto converted(const Vector<M, Scalar>& z) const {
+    static_assert(
+        Range && Bearing && axes == 2,
+        "kalman: one reading gives a place only with a range and a bearing in a plane; give x and P yourself");
+    constexpr int rows = Rate && LinearProcessPolicy<Motion> ? 3 : 2;
+    const Scalar range = z(0) > 0 ? z(0) : std::numeric_limits<Scalar>::quiet_NaN();
+    const Vector<2, Scalar> along{std::cos(z(1)), std::sin(z(1))};
+    Matrix<rows, N, Scalar> H = Matrix<rows, N, Scalar>::Zero();
+    H.template topLeftCorner<2, 2>() << along(0), along(1), -along(1), along(0);
+    Vector<rows, Scalar> reading = H.template leftCols<axes>() * to_vector(place_);
+    reading(0) += range;
+    Vector<rows, Scalar> variances = noise().diagonal().template head<rows>();
+    variances(1) *= range * range;
+    if constexpr (rows == 3) {
+      for (int j = 0; j < N; ++j)
+        H(2, j) = along.dot(Motion::velocity(Vector<N, Scalar>{Vector<N, Scalar>::Unit(j)}).template head<2>());
+      reading(2) = z(2);
+    }
+    return std::pair{LinearMeasurement{H, Variance{variances}}, reading};
+  }
+
   IndependentNoise<M, Scalar> r_;
   Column<axes, Scalar> place_;
 };

@@ -102,6 +102,37 @@ class Seasonal {
   detail::Column<Harmonics, Scalar> sines_;
 };
 
+/// A pattern of any shape that repeats every `Period` steps. Each step has an effect of its own, and those of a whole
+/// period sum to noise. The state is the last `Period` − 1 effects, with the newest first.
+template <int Period, class Scalar = double>
+class DummySeasonal {
+  static constexpr int N = Period - 1;
+  static_assert(N >= 1 && N <= max_size, "kalman: a DummySeasonal has a period of 2 to 65 steps");
+
+ public:
+  static constexpr Pattern<N> transition_pattern{[](int i, int j) {
+    return i == 0 ? Entry::any : i == j + 1 ? Entry::one : Entry::zero;
+  }};
+  static constexpr Pattern<N> noise_pattern{[](int i, int j) { return i + j == 0 ? Entry::any : Entry::zero; }};
+  static constexpr Pattern<1, N> loading_pattern{[](int, int j) { return j == 0 ? Entry::one : Entry::zero; }};
+
+  /// The noise is that of the sum, in each step.
+  template <Spread Unit>
+  explicit DummySeasonal(const Unit& noise) : q_(noise) {}
+
+  [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> transition() const {
+    return detail::tabulate<N, N, Scalar>([](int i, int j)
+                                              KALMAN_LAMBDA { return i == 0 ? Scalar{-1} : Scalar(i == j + 1); });
+  }
+  [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> noise() const {
+    return detail::tabulate<N, N, Scalar>([&](int i, int j) KALMAN_LAMBDA { return i + j == 0 ? q_[0] : Scalar{0}; });
+  }
+  [[nodiscard]] Matrix<1, N, Scalar> loading() const { return Matrix<1, N, Scalar>::Unit(0); }
+
+ private:
+  detail::IndependentNoise<1, Scalar> q_;
+};
+
 /// Reads the sum of a series' parts, with noise.
 template <SeriesPart Process>
 class SumMeasurement {

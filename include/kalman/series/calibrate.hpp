@@ -1,6 +1,7 @@
 #pragma once
 
-#include <kalman/series/rows.hpp>
+#include <kalman/linalg/symmetric.hpp>
+#include <kalman/series/series.hpp>
 
 namespace kalman::inline KALMAN_ABI {
 
@@ -11,31 +12,59 @@ struct Calibration {
   std::size_t count;                ///< of the samples that were used
 };
 
-/// The mean and the unbiased covariance of readings of something that stands still, or of errors against a known
-/// truth. Samples with a missing component are left out.
-template <Series Samples, MatrixLike Sample = std::ranges::range_value_t<Samples>>
-SeriesResult<Calibration<detail::rows_of<Sample>, detail::ScalarOf<Sample>>> calibrate(const Samples& samples) {
-  using namespace detail;
-  using Scalar = ScalarOf<Sample>;
+namespace detail {
+
+template <int M, class Scalar>
+SeriesResult<Calibration<M, Scalar>> calibration_of(const Series auto& samples) {
   using T = std::common_type_t<Scalar, double>;
-  constexpr int M = rows_of<Sample>;
   // Welford's update, which a large mean does not disturb.
   Column<M, T> mean{};
   Symmetric<M, T> scatter{};
   std::size_t count = 0;
-  for (std::size_t index = 0; const auto& sample : samples) {
+  const auto walk = for_rows<M, Scalar>(samples, [&](const auto& sample) {
     const Column<M, T> z = to_column<T>(evaluated<Scalar>(sample).template cast<T>());
-    if (bits_of(Mask<M>::not_nan(sample)) == first_bits(M)) {
-      if (!is_finite(z)) return {Status::non_finite_reading, index};
-      const Column<M, T> before = z - mean;
-      mean = mean + before / static_cast<T>(++count);
-      scatter.subtract_outer(before, mean - z);
-    }
-    ++index;
-  }
+    if (std::ranges::any_of(z.packs, [](T value) { return is_nan(value); })) return Status::ok;
+    const Column<M, T> before = z - mean;
+    mean = mean + before / static_cast<T>(++count);
+    scatter.subtract_outer(before, mean - z);
+    return is_finite(z) ? Status::ok : Status::non_finite_reading;
+  });
+  if (!walk) return SeriesResult<Calibration<M, Scalar>>::failed(walk);
   if (count < 2) return Status::no_data;
   return Calibration<M, Scalar>{to_vector(mean).template cast<Scalar>(),
                                 (to_matrix(scatter) / static_cast<T>(count - 1)).template cast<Scalar>(), count};
+}
+
+/// A sample of a series as a number or a vector. A matrix that is one row or one column holds single numbers.
+template <Series Samples>
+auto sample_in(const Samples& samples) {
+  if constexpr (MatrixLike<Samples>) {
+    constexpr int M = rows_of<Samples> == 1 ? 1 : cols_of<Samples>;
+    static_assert(M > 0, "kalman: say how many columns this matrix has, as in calibrate<3>(samples)");
+    return Vector<M, ScalarOf<Samples>>{};
+  } else {
+    using Sample = std::ranges::range_value_t<Samples>;
+    if constexpr (array_size<Sample> > 0) {
+      return Vector<array_size<Sample>, ScalarOf<std::ranges::range_value_t<Sample>>>{};
+    } else {
+      return Sample{*std::ranges::begin(samples)};
+    }
+  }
+}
+
+}  // namespace detail
+
+/// The mean and the unbiased covariance of readings of something that stands still, or of errors against a known
+/// truth. Samples with a missing component are left out.
+template <Series Samples, MatrixLike Sample = decltype(detail::sample_in(std::declval<const Samples&>()))>
+SeriesResult<Calibration<detail::rows_of<Sample>, detail::ScalarOf<Sample>>> calibrate(const Samples& samples) {
+  return detail::calibration_of<detail::rows_of<Sample>, detail::ScalarOf<Sample>>(samples);
+}
+
+/// The same for a matrix whose M columns are not fixed at compile time.
+template <int M, MatrixLike Samples>
+SeriesResult<Calibration<M, detail::ScalarOf<Samples>>> calibrate(const Samples& samples) {
+  return detail::calibration_of<M, detail::ScalarOf<Samples>>(samples);
 }
 
 }  // namespace kalman::inline KALMAN_ABI

@@ -2,7 +2,7 @@
 
 #include <array>
 #include <cstdio>
-#include <kalman/series/forecast.hpp>
+#include <kalman/series/run.hpp>
 #include <kalman/series/statistics.hpp>
 
 namespace kalman::inline KALMAN_ABI {
@@ -40,6 +40,9 @@ struct InnovationLog {
   int degrees = 0;
 
   friend Status validity_of(const InnovationLog& log) { return validity_of(log.filter); }
+  friend Status predict_by(InnovationLog& log, const auto&... arguments) {
+    return predict_by(log.filter, arguments...);
+  }
   [[nodiscard]] const SensorOf<Filter>& sensor() const { return filter.sensor(); }
   Outcome predict(const auto&... arguments) { return filter.predict(arguments...); }
 

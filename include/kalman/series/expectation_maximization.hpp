@@ -2,15 +2,23 @@
 
 #include <kalman/filters/kalman_filter.hpp>
 #include <kalman/fusion/conditioned.hpp>
-#include <kalman/series/forecast.hpp>
 #include <kalman/series/smooth.hpp>
 
 namespace kalman::inline KALMAN_ABI {
+
+/// What `expectation_maximization` may do with a covariance.
+enum class NoiseForm : std::uint8_t {
+  full,      ///< It finds every entry.
+  diagonal,  ///< It finds the variances, and the covariances are 0 from the start.
+  fixed      ///< It keeps the filter's own.
+};
 
 struct EmOptions {
   int iterations = 500;
   /// It stops when an iteration gains less log-likelihood than this. With 0 it runs all iterations.
   double tolerance = 1e-5;
+  NoiseForm Q = NoiseForm::full;
+  NoiseForm R = NoiseForm::full;
 };
 
 template <int N, int M, class Scalar = double>
@@ -27,13 +35,7 @@ namespace detail {
 /// A linear policy with another noise.
 template <class Policy, int Size, class T>
 struct WithNoise {
-  static constexpr auto angles = [] {
-    if constexpr (HasAngles<Policy>) {
-      return Policy::angles;
-    } else {
-      return std::array<int, 0>{};
-    }
-  }();
+  static constexpr auto angles = listed_angles<Policy>();
 
   Policy policy;
   Matrix<Size, Size, T> covariance;
@@ -68,6 +70,30 @@ Matrix<M, M, T> completed(const Matrix<M, M, T>& moments, Bits present, const Ma
                    dense(to_matrix(given.rest.covariance())));
 }
 
+/// The expected v vᵀ of the noise in the reading z, given the smoothed estimate.
+template <class Belief, class Sensor, int M, class T>
+Matrix<M, M, T> expected_squares(const Belief& estimate, const Sensor& sensor, const auto& z,
+                                 const Matrix<M, M, T>& R) {
+  const Bits present = bits_of(Mask<M>::not_nan(z));
+  const auto H = dense(evaluated<T>(sensor.observation()));
+  const auto& moments = moments_of(estimate);
+  const auto v = to_vector(only(present, ReadingSpace<Sensor, Belief>::minus(to_column<T>(z), H * moments.x)));
+  // As a sum of squares, H P Hᵀ cannot round to an indefinite matrix.
+  Matrix<M, M, T> squares = v.lazyProduct(v.transpose());
+  const Root<Belief::size, T> P = root_of(factors_of(moments.form));
+  for (int k = 0; k < Belief::size; ++k) {
+    const auto spread = to_vector(only(present, H * P.columns[k]));
+    squares += P.weights[k] * spread.lazyProduct(spread.transpose());
+  }
+  return completed<M, T>(squares, present, R);
+}
+
+/// The covariance of this form that comes nearest to the one that was `found`.
+template <class Square>
+Square in_form(NoiseForm form, const Square& found, const Square& before) {
+  return form == NoiseForm::full ? found : form == NoiseForm::fixed ? before : Square{found.diagonal().asDiagonal()};
+}
+
 /// Where a variance is far too small, an iteration gains next to nothing, and that looks like convergence. So this
 /// raises each of C's by factors of 10, and keeps the first that makes `score()` better than `best`.
 template <class Square>
@@ -87,7 +113,7 @@ bool raise_stalled_variance(Square& C, double best, double tolerance, const auto
 
 }  // namespace detail
 
-/// Finds a full Q and R for a linear filter by expectation maximization, starting from its own. Each iteration makes
+/// Finds Q and R for a linear filter by expectation maximization, starting from its own. Each iteration makes
 /// the readings more likely. A `Start` and `EmOptions` may follow the readings.
 template <AnyFilter Filter, Series Rows>
 SeriesResult<NoiseFit<Filter::EstimateType::size, detail::own_reading_size<Filter>, typename Filter::Scalar>>
@@ -101,9 +127,10 @@ expectation_maximization(const Filter& filter, const Rows& readings,
   using Sensor = SensorOf<Filter>;
   constexpr int N = Belief::size;
   constexpr int M = own_reading_size<Filter>;
+  using Row = typename RowIn<Rows, M, T>::Type;
   static_assert(
-      !NonlinearProcess<Process> && !NonlinearSensor<Sensor> && !TimedProcess<Process> &&
-          !requires(std::ranges::range_value_t<Rows> row) { row.sensor; },
+      !NonlinearProcess<Process> && !NonlinearSensor<Sensor> && !TimedProcess<Process> && !HasRowSensor<Row> &&
+          !HasRowProcess<Row> && !HasRowR<Row>,
       "kalman: expectation_maximization finds one Q and one R, for one linear sensor and a linear process without dt; "
       "use fit otherwise");
   static_assert(!HasControlNoise<Process>,
@@ -111,9 +138,10 @@ expectation_maximization(const Filter& filter, const Rows& readings,
   using Outcomes = SeriesResult<NoiseFit<N, M, T>>;
   if (const Status status = validity_of(filter); status != Status::ok) return status;
   const EmOptions limits = option_or(EmOptions{}, options...);
-  const auto H = dense(evaluated<T>(filter.sensor().observation()));
   NoiseFit<N, M, T> result{noise_matrix<N, T, typename Belief::State>(filter.process().noise()),
                            noise_matrix<M, T>(filter.sensor().noise()), 0, false, 0};
+  result.Q = in_form(limits.Q, result.Q, result.Q);
+  result.R = in_form(limits.R, result.R, result.R);
 
   const auto current = [&] {
     return KalmanFilter{WithNoise<Process, N, T>{filter.process(), result.Q},
@@ -134,8 +162,9 @@ expectation_maximization(const Filter& filter, const Rows& readings,
     if (run->components == 0 || recorder.steps() == 0) return Status::no_data;
     result.converged = result.iterations > 0 && magnitude(total - result.log_likelihood) < limits.tolerance;
     result.log_likelihood = total;
-    if (result.converged && (raise_stalled_variance(result.Q, total, limits.tolerance, score) ||
-                             raise_stalled_variance(result.R, total, limits.tolerance, score)))
+    if (result.converged &&
+        ((limits.Q != NoiseForm::fixed && raise_stalled_variance(result.Q, total, limits.tolerance, score)) ||
+         (limits.R != NoiseForm::fixed && raise_stalled_variance(result.R, total, limits.tolerance, score))))
       continue;
     if (result.converged || result.iterations >= limits.iterations)
       return {result, PrecisionAtRisk{at_risk || recorder.filter().health().precision_at_risk()}};
@@ -154,25 +183,18 @@ expectation_maximization(const Filter& filter, const Rows& readings,
     at_risk = std::ranges::any_of(smoothed, [](const auto& estimate) { return estimate.precision_at_risk(); });
 
     Matrix<M, M, T> R = Matrix<M, M, T>::Zero();
-    for (auto estimate = smoothed.rbegin(); const auto& row : readings) {
+    auto estimate = smoothed.rbegin();
+    const auto walk = for_rows<M, T>(readings, [&](const auto& row) {
       if (!estimate->determined()) return Status::undetermined;
-      const auto& moments = moments_of(*estimate++);
-      const Bits present = bits_of(Mask<M>::not_nan(reading_of(row)));
-      const auto v =
-          to_vector(only(present, ReadingSpace<Sensor, Belief>::minus(to_column<T>(reading_of(row)), H * moments.x)));
-      // As a sum of squares, H P Hᵀ cannot round to an indefinite matrix.
-      Matrix<M, M, T> squares = v.lazyProduct(v.transpose());
-      const Root<N, T> P = root_of(factors_of(moments.form));
-      for (int k = 0; k < N; ++k) {
-        const auto spread = to_vector(H * P.columns[k]);
-        squares += P.weights[k] * spread.lazyProduct(spread.transpose());
-      }
-      R += completed<M, T>(squares, present, result.R);
-    }
-    result.Q = Q / static_cast<T>(recorder.steps());
+      R += expected_squares(*estimate++, sensor_for<Belief>(filter.sensor(), row), reading_of<T>(row), result.R);
+      return Status::ok;
+    });
+    if (!walk) return walk.status();
+    result.Q = in_form<Matrix<N, N, T>>(limits.Q, Q / static_cast<T>(recorder.steps()), result.Q);
     // All that an exact component has gathered is rounding.
     const Vector<M, T> noisy = (result.R.diagonal().array() > 0).template cast<T>();
-    result.R = noisy.asDiagonal() * R * noisy.asDiagonal() / static_cast<T>(run->rows);
+    result.R = in_form<Matrix<M, M, T>>(
+        limits.R, noisy.asDiagonal() * R * noisy.asDiagonal() / static_cast<T>(run->rows), result.R);
   }
 }
 

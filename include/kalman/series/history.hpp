@@ -3,7 +3,7 @@
 /// The forward half of the two-filter smoother: a filter that notes its steps.
 
 #include <kalman/series/legs.hpp>
-#include <kalman/series/rows.hpp>
+#include <kalman/series/run.hpp>
 
 namespace kalman::inline KALMAN_ABI::detail {
 
@@ -48,15 +48,7 @@ class History : public Editable<History<Filter, Legs>, typename Filter::Estimate
   Outcome predict(const Arguments&... arguments) {
     const Belief before = filter_.estimate();
     const Outcome step = filter_.predict(arguments...);
-    if (!step) return step;
-    if (latest_.rows().size() > N) compress_latest();
-    for (const auto& reading : latest_.rows()) legs_.add(reading);
-    latest_.clear();
-
-    const auto process = adapt_process<Belief>(filter_.process(), inputs_from<T>(NoInputs{}, arguments...));
-    const auto model =
-        method_of(filter_).linearize(process, moments_of(before).form, moments_of(before).x, Checks<T>{});
-    legs_.add(factored_moments(before), to_matrix(model.jacobian), lower_triangle<N, T>(model.noise));
+    if (step) note_predict_by(before, filter_.process(), arguments...);
     return step;
   }
 
@@ -111,10 +103,27 @@ class History : public Editable<History<Filter, Legs>, typename Filter::Estimate
   [[nodiscard]] std::size_t steps() const { return legs_.size(); }
 
   friend Status validity_of(const History& history) { return validity_of(history.filter_); }
+  friend Status predict_by(History& history, const auto& process, const auto&... arguments) {
+    const Belief before = history.estimate();
+    const Status status = predict_by(history.filter_, process, arguments...);
+    if (status == Status::ok) history.note_predict_by(before, process, arguments...);
+    return status;
+  }
   friend Status apply_edit(History& history, const auto& edit) { return history.take_edit(edit); }
 
  private:
   friend BackwardPass<Filter, Legs>;
+
+  void note_predict_by(const Belief& before, const auto& process, const auto&... arguments) {
+    if (latest_.rows().size() > N) compress_latest();
+    for (const auto& reading : latest_.rows()) legs_.add(reading);
+    latest_.clear();
+
+    const auto adapted = adapt_process<Belief>(process, inputs_from<T>(NoInputs{}, arguments...));
+    const auto model =
+        method_of(filter_).linearize(adapted, moments_of(before).form, moments_of(before).x, Checks<T>{});
+    legs_.add(factored_moments(before), to_matrix(model.jacobian), lower_triangle<N, T>(model.noise));
+  }
 
   /// What comes before the first predict is already in the first estimate.
   [[nodiscard]] bool is_worth_noting(const auto& step) const { return step && step.components() > 0 && steps() > 0; }

@@ -63,8 +63,9 @@ class Maximizer {
       t_(i) = coordinate(i).of(guess(i));
       steps_(i) = (coordinate(i).bounded() || guess(i) == 0 ? 1 : magnitude(guess(i))) / 1000;
     }
-    inside_ = t_;
+    inside_ = guess_ = t_;
     best_ = evaluate(t_);
+    find_unseen();
   }
 
   enum class Progress : std::uint8_t { moved, converged, stuck };
@@ -72,7 +73,7 @@ class Maximizer {
   Progress iterate() {
     if (std::exchange(unscanned_, false) && scan()) return Progress::moved;
     const Progress progress = newton();
-    return progress != Progress::moved && scan() ? Progress::moved : progress;
+    return progress != Progress::moved && (measure_noise() || find_unseen() || scan()) ? Progress::moved : progress;
   }
 
   [[nodiscard]] T best() const { return best_; }
@@ -82,6 +83,7 @@ class Maximizer {
 
   /// From the curvature at the last Newton step: NaN on a bound, and infinite where it does not pin a parameter down.
   [[nodiscard]] T standard_error(int i) const {
+    if (is_unseen(i)) return std::numeric_limits<T>::infinity();
     if (on_bound(i) || curvature_.size() == 0) return std::numeric_limits<T>::quiet_NaN();
     // Rounding in the differences can pass for about this much curvature, so a ridge shows as a variance that halves.
     const auto variance = [&](T floor) {
@@ -97,7 +99,9 @@ class Maximizer {
  private:
   [[nodiscard]] int size() const { return static_cast<int>(t_.size()); }
   [[nodiscard]] const Coordinate<T>& coordinate(int i) const { return coordinates_[static_cast<std::size_t>(i)]; }
-  [[nodiscard]] T noise() const { return resolution_ * (magnitude(best_) + 100); }
+  [[nodiscard]] bool is_unseen(int i) const { return unseen_[static_cast<std::size_t>(i)]; }
+  [[nodiscard]] bool is_free(int i) const { return !on_bound(i) && !is_unseen(i); }
+  [[nodiscard]] T noise() const { return std::max(resolution_ * (magnitude(best_) + 100), measured_noise_); }
   /// The second difference that the steps aim for: a few thousandths of a standard error, squared.
   [[nodiscard]] T target() const { return std::max(T(1e-5), 1000 * noise()); }
 
@@ -121,6 +125,53 @@ class Maximizer {
     return true;
   }
 
+  /// A large prior or offset can make the objective far rougher than its resolution. Over a tiny distance, its fourth
+  /// differences show that rounding alone. This is true if there is much more of it than the search has allowed for.
+  bool measure_noise() {
+    // Anything rougher is no rounding that a fit should pass over.
+    constexpr T roughest = T(1e-3);
+    Point step = steps_ / 100;
+    for (int i = 0; i < size(); ++i) step(i) = is_free(i) ? step(i) : 0;
+    Eigen::Array<T, 7, 1> values;
+    for (int k = 0; k < values.size(); ++k) values(k) = k == 3 ? best_ : evaluate(t_ + T(k - 3) * step);
+    if (values.minCoeff() <= impossible) return false;
+    for (int order = 0; order < 4; ++order) values.template head<6>() -= values.template tail<6>().eval();
+    // A fourth difference has about 8 times the spread of one value, so this is 2 to 4 of its standard deviations.
+    const T found = values.template head<3>().abs().maxCoeff() / 3;
+    if (found < 2 * noise() || found > roughest) return false;
+    measured_noise_ = found;
+    return true;
+  }
+
+  /// Whether the objective is the same wherever parameter i stands, near its guess or far from it.
+  bool has_no_effect(int i) {
+    const T unit = coordinate(i).bounded() || guess_(i) == 0 ? 1 : magnitude(guess_(i));
+    bool is_same = false;
+    for (const T offset : {T(0.1), T(-0.1), T{5}, T{-5}, T{30}, T{-30}, T{90}}) {
+      Point t = t_;
+      t(i) = guess_(i) + offset * unit;
+      const T value = evaluate(t);
+      if (value > impossible && magnitude(value - best_) > noise()) return false;
+      is_same |= value > impossible;
+    }
+    return is_same;
+  }
+
+  /// A parameter with no effect goes back to its guess, and takes no part in the search. That can change as the others
+  /// move, and then this is true.
+  bool find_unseen() {
+    bool changed = false;
+    for (int i = 0; i < size(); ++i) {
+      const bool unseen = has_no_effect(i);
+      changed |= unseen != is_unseen(i);
+      unseen_[static_cast<std::size_t>(i)] = unseen;
+      Point t = t_;
+      t(i) = guess_(i);
+      if (unseen && t != t_) offer(t, evaluate(t), -2 * noise());
+    }
+    return changed;
+  }
+
   /// Walks on from t by factors of 10, for as long as that does no real harm. Towards a bound the objective levels
   /// off, so there it stops once that has happened. With `all_the_way`, nothing else stops it.
   bool walk(Point t, const Point& direction, bool towards_bound, bool all_the_way) {
@@ -139,10 +190,10 @@ class Maximizer {
   /// Tries all bounded parameters together, as a change of units would ask, and then each alone.
   bool scan() {
     Point together = Point::Zero(size());
-    for (int i = 0; i < size(); ++i) together(i) = coordinate(i).bounded() && !on_bound(i);
+    for (int i = 0; i < size(); ++i) together(i) = coordinate(i).bounded() && is_free(i);
     bool moved = false;
     for (int i = together.sum() > 1 ? -1 : 0; i < size(); ++i) {
-      if (i >= 0 && !coordinate(i).bounded()) continue;
+      if (i >= 0 && (!coordinate(i).bounded() || is_unseen(i))) continue;
       for (const T sign : {T{1}, T{-1}}) {
         const Point direction = sign * (i < 0 ? together : Point{Point::Unit(size(), i)});
         Point start = t_;
@@ -176,12 +227,12 @@ class Maximizer {
     gradient = Point::Zero(size());
     curvature_ = target() * Square::Identity(size(), size());
     for (int i = 0; i < size(); ++i) {
-      if (on_bound(i)) continue;
+      if (!is_free(i)) continue;
       const auto [ahead, behind] = probe(i);
       gradient(i) = (ahead - behind) / 2;
       curvature_(i, i) = 2 * best_ - ahead - behind;
       for (int j = 0; j < i; ++j) {
-        if (on_bound(j)) continue;
+        if (!is_free(j)) continue;
         const Point step = steps_(i) * Point::Unit(size(), i) + steps_(j) * Point::Unit(size(), j);
         const T bend = 2 * best_ - evaluate(t_ + step) - evaluate(t_ - step);
         curvature_(i, j) = curvature_(j, i) = (bend - curvature_(i, i) - curvature_(j, j)) / 2;
@@ -208,7 +259,8 @@ class Maximizer {
       step *= 3 / longest;
 
       const bool improved = offer(t_ + step, evaluate(t_ + step), 0);
-      const bool settled = promised < std::max(T(1e-8), 10 * noise());
+      // At the maximum, the error of the differences still promises a little, which no step can gain.
+      const bool settled = promised < std::max(improved ? T(1e-8) : T(1e-6), 10 * noise());
       if (!improved && !settled) continue;
       return reach_bounds(step, settled) || !settled ? Progress::moved : Progress::converged;
     }
@@ -219,7 +271,7 @@ class Maximizer {
   bool reach_bounds(const Point& step, bool settled) {
     bool moved = false;
     for (int i = 0; i < size(); ++i) {
-      if (on_bound(i) || !(settled || magnitude(step(i)) > T(0.5))) continue;
+      if (!is_free(i) || !(settled || magnitude(step(i)) > T(0.5))) continue;
       for (const T sign : {T{-1}, T{1}}) {
         if (!is_finite(sign < 0 ? coordinate(i).lower : coordinate(i).upper) || (!settled && sign * step(i) < 0))
           continue;
@@ -235,9 +287,12 @@ class Maximizer {
   std::vector<Coordinate<T>> coordinates_;
   Point t_;
   Point inside_;  ///< where each coordinate last was before it reached a bound
+  Point guess_;
   Point steps_;
+  std::vector<bool> unseen_ = std::vector<bool>(coordinates_.size());
   Square curvature_;
   T resolution_;
+  T measured_noise_ = 0;
   T best_ = impossible;
   int evaluations_ = 0;
   bool unscanned_ = true;

@@ -1,93 +1,23 @@
 #pragma once
 
-/// Takes a filter through a recorded series. Here, and only here, NaN in a reading means that the component is missing.
+/// What a row of a series says of its step. The filter gives whatever the row leaves out.
 
-#include <cstddef>
-#include <kalman/core/result.hpp>
 #include <kalman/filters/any_filter.hpp>
-#include <ranges>
-#include <string>
-#include <variant>
+#include <kalman/series/series.hpp>
+#include <tuple>
 
-namespace kalman::inline KALMAN_ABI {
+namespace kalman::inline KALMAN_ABI::detail {
 
-/// How a series begins. With `predict` the filter's estimate is that of one step before the first reading, and with
-/// `correct` it is the prior of the first reading.
-enum class Start : std::uint8_t { predict, correct };
-
-namespace detail {
-enum class PrecisionAtRisk : bool {};
-}  // namespace detail
-
-/// A `Result` that also says at which reading it failed.
-template <class T>
-class [[nodiscard]] SeriesResult : public Result<T> {
- public:
-  using Result<T>::Result;
-  SeriesResult(T value, detail::PrecisionAtRisk at_risk)
-      : Result<T>(std::move(value)), precision_at_risk_(static_cast<bool>(at_risk)) {}
-  SeriesResult(Status failure, std::size_t index) : Result<T>(failure), index_(index) {
-    text_.append("reading ").append(std::to_string(index)).append(": ").append(Result<T>::message());
-  }
-
-  /// Passes on the failure of another result.
-  template <class Other>
-  static SeriesResult failed(const SeriesResult<Other>& other) {
-    return other.index() ? SeriesResult{other.status(), *other.index()} : SeriesResult{other.status()};
-  }
-
-  /// Counted from 0. There is none after a success, or if no reading is to blame.
-  [[nodiscard]] std::optional<std::size_t> index() const { return index_; }
-  /// Valid while this object lives.
-  [[nodiscard]] const char* message() const { return index_ ? text_.c_str() : Result<T>::message(); }
-
-  /// Whether rounding may have spoiled the value. The cure is a `UdEstimate`, or `double`.
-  [[nodiscard]] bool precision_at_risk() const { return precision_at_risk_; }
-
- private:
-  bool precision_at_risk_ = false;
-  std::optional<std::size_t> index_;
-  std::string text_;
-};
-
-/// A range of readings, or of rows. A row is a struct with the reading `z` and, as needed, its own `dt`, `u` and
-/// `sensor`, or a `std::variant` of such.
-template <class T>
-concept Series = std::ranges::forward_range<const T> && !MatrixLike<T>;
-
-namespace detail {
-
-template <class Wanted>
-Wanted option_or(const Wanted& fallback, const auto&... options) {
-  if constexpr (Given<Wanted, std::remove_cvref_t<decltype(options)>...>) {
-    return find_option<Wanted>(options...);
-  } else {
-    return fallback;
-  }
-}
-
-/// Only a `Start`, a number, which is `dt`, and the `Others` may follow the readings.
-template <class Option, class... Others>
-concept SeriesOption = Number<Option> || Given<Option, Start, Others...>;
-
-template <class... Rows>
-auto with_row(const std::variant<Rows...>& row, const auto& use) {
-  return std::visit(use, row);
-}
-auto with_row(const auto& row, const auto& use) { return use(row); }
-
-template <class Row>
-const auto& reading_of(const Row& row) {
+template <class T, class Row>
+decltype(auto) reading_of(const Row& row) {
   if constexpr (ReadingLike<Row>) {
-    return row;
+    return (row);
   } else {
     static_assert(
         requires { row.z; },
-        "kalman: a series holds readings, or structs with the reading z and, as needed, dt, u and sensor");
-    static_assert(
-        !requires { row.R; } && !requires { row.Q; },
-        "kalman: a row's R or Q would be ignored; give R as part of the row's sensor");
-    return row.z;
+        "kalman: a series holds readings, or structs with the reading z and, as needed, dt, u, process, H, R and "
+        "sensor");
+    return unless_array<T>(row.z);
   }
 }
 
@@ -99,95 +29,136 @@ auto number_among(const auto& first, const auto&... rest) {
   }
 }
 
-/// Predicts by the row's own `dt` and u, and by the `dt` among the options.
+/// The arguments of the predict that leads into a row: `dt`, from the row or the options, and then the row's u.
 template <class Row>
-Outcome predict_to(auto& target, const Row& row, const auto&... options) {
+auto inputs_of(const Row& row, const auto&... options) {
   constexpr int numbers = (0 + ... + Number<decltype(options)>);
   constexpr bool own_dt = requires { row.dt; };
   static_assert(numbers + own_dt <= 1, "kalman: give dt once: in the rows, or after the readings");
-  const auto go = [&](auto... dt) {
+  const auto with = [&](auto... dt) {
     if constexpr (requires { row.u; }) {
-      return target.predict(dt..., evaluated<ScalarOf<decltype(row.u)>>(row.u));
+      return std::tuple{dt..., evaluated<ScalarOf<decltype(row.u)>>(row.u)};
     } else {
-      return target.predict(dt...);
+      return std::tuple{dt...};
     }
   };
   if constexpr (own_dt) {
-    return go(row.dt);
+    return with(row.dt);
   } else if constexpr (numbers == 1) {
-    return go(number_among(options...));
+    return with(number_among(options...));
   } else {
-    return go();
+    return with();
   }
 }
 
-/// The components of the reading z that are not missing.
-template <class Belief, class Sensor, class Z>
-auto mask_for(const Sensor& /*sensor*/, const Z& z) {
-  constexpr int M = size_of_reading<Sensor, Belief>;
-  static_assert(check_correct_arguments<Z, ReadingOf<Sensor, Belief>, M>());
-  return mask_of_numbers<Mask<M>, ReadingSpace<Sensor, Belief>>(z);
+/// A member with one of these names counts only if its type fits, since a row may hold any other data too.
+template <class Row, class Process = std::remove_cvref_t<decltype(Row::process)>>
+consteval bool is_process_in() {
+  return LinearProcessPolicy<Process> || NonlinearProcess<Process>;
+}
+template <class Row>
+concept HasRowProcess = requires { requires is_process_in<Row>(); };
+
+template <class Row, int Rows, int Cols>
+concept HasRowH = requires(const Row& row) { requires !Number<decltype(row.H)> && Sized<decltype(row.H), Rows, Cols>; };
+
+template <class Row>
+concept HasRowR = requires(const Row& row) { row.R; };
+
+template <class Row>
+concept HasRowSensor = requires(const Row& row) { row.sensor; };
+
+/// Predicts with these inputs, by the row's process if it has one.
+template <class Target, class Row>
+Outcome predict_to(Target& target, [[maybe_unused]] const Row& row, const auto& inputs) {
+  static_assert(
+      !requires { row.Q; }, "kalman: a row's Q would be ignored; give Q as part of the row's process");
+  return std::apply(
+      [&](const auto&... each) -> Outcome {
+        if constexpr (!HasRowProcess<Row>) {
+          return target.predict(each...);
+        } else if constexpr (requires { predict_by(target, row.process); }) {
+          return predict_by(target, row.process, each...);
+        } else {
+          static_assert(never<Row>, "kalman: a row's process needs a filter with one model");
+          return Status::ok;
+        }
+      },
+      inputs);
 }
 
-PrecisionAtRisk risk_of(const auto& filter) { return PrecisionAtRisk{filter.health().precision_at_risk()}; }
+/// The list of a policy's angles, which may be empty.
+template <class Policy>
+consteval auto listed_angles() {
+  if constexpr (HasAngles<Policy>) {
+    return Policy::angles;
+  } else {
+    return std::array<int, 0>{};
+  }
+}
 
-struct Totals {
-  std::size_t rows = 0;
-  std::size_t components = 0;  ///< that were present
+/// A linear sensor of N numbers, with the H or the R of a row in place of its own.
+template <class Sensor, class Row, int N, int M = reading_size<Sensor>>
+struct RowSensor {
+  static constexpr auto angles = listed_angles<Sensor>();
+  static constexpr Pattern<M, N> observation_pattern =
+      HasRowH<Row, M, N> ? Pattern<M, N>::full() : observation_pattern_of<Sensor, M, N>();
+  static constexpr Pattern<M> noise_pattern = HasRowR<Row> ? Pattern<M>::full() : noise_pattern_of<Sensor, M, M>();
+
+  const Sensor& sensor;
+  const Row& row;
+
+  [[nodiscard]] decltype(auto) observation() const {
+    if constexpr (HasRowH<Row, M, N>) {
+      return (row.H);
+    } else {
+      return sensor.observation();
+    }
+  }
+
+  [[nodiscard]] decltype(auto) noise() const {
+    if constexpr (HasRowR<Row>) {
+      return (row.R);
+    } else {
+      return sensor.noise();
+    }
+  }
 };
 
-/// Gives `target` one predict and one correct for each row, and `use` the result of each correct.
-template <class Target>
-SeriesResult<Totals> run(Target& target, const Series auto& rows, const auto& use, const auto&... options) {
-  static_assert(check_takes_any_steps<Target>());
-  if (const Status status = validity_of(target); status != Status::ok) return status;
-  using Belief = typename Target::EstimateType;
-  const bool predict_first = option_or(Start::predict, options...) == Start::predict;
-  Totals totals;
-  const auto take = [&](const auto& row) -> Status {
-    if (totals.rows > 0 || predict_first) {
-      if (const Outcome step = predict_to(target, row, options...); !step) return step.status();
-    }
-    const auto& z = reading_of(row);
-    const auto step = [&] {
-      if constexpr (requires { row.sensor; }) {
-        return target.correct(row.sensor, z, mask_for<Belief>(row.sensor, z));
-      } else {
-        return target.correct(z, mask_for<Belief>(target.sensor(), z));
-      }
-    }();
-    if (step) use(step);
-    totals.components += static_cast<std::size_t>(step.components());
-    return step.status();
-  };
-  for (const auto& row : rows) {
-    if (const Status status = with_row(row, take); status != Status::ok) return {status, totals.rows};
-    ++totals.rows;
+// Programs with such rows have always compiled, so this is a warning and not an error.
+template <class Row>
+[[deprecated(
+    "kalman: this row's H is ignored; it counts only as a Matrix<M, N>, for a linear sensor and with no sensor in the "
+    "row")]] constexpr void
+warn_of_ignored_H() {}
+
+/// The sensor that reads a row. It is a reference to the filter's own, or to the row's, unless the row has an H or an
+/// R.
+template <class Belief, class Sensor, class Row>
+decltype(auto) sensor_for(const Sensor& own, const Row& row) {
+  constexpr int M = size_of_reading<Sensor, Belief>;
+  constexpr int N = Belief::stored;
+  constexpr bool takes_matrices = !HasRowSensor<Row> && !NonlinearSensor<Sensor> && !HasQuaternions<Sensor>;
+  static_assert(
+      takes_matrices || !HasRowR<Row>,
+      "kalman: a row's R needs a linear sensor, and no sensor in the row; give R as part of the row's sensor");
+  if constexpr (HasRowH<Row, M, N> ? !takes_matrices : HasRowH<Row, N, M> || requires {
+                  requires MatrixLike<decltype(row.H)> && !FixedSize<decltype(row.H)>;
+                })
+    warn_of_ignored_H<Row>();
+
+  if constexpr (HasRowSensor<Row>) {
+    return (row.sensor);
+  } else if constexpr (takes_matrices && (HasRowH<Row, M, N> || HasRowR<Row>)) {
+    return RowSensor<Sensor, Row, N>{own, row};
+  } else {
+    return (own);
   }
-  return totals;
 }
 
-}  // namespace detail
+/// Whether that is the filter's own.
+template <class Belief, class Sensor, class Row>
+concept UsesOwnSensor = !HasRowSensor<Row> &&
+                        std::is_reference_v<decltype(sensor_for<Belief>(std::declval<Sensor>(), std::declval<Row>()))>;
 
-/// A copy of the filter, after all the readings. `dt` and a `Start` may follow them, here and in the other functions.
-template <AnyFilter Filter>
-SeriesResult<Filter> run_filter(Filter filter, const Series auto& readings,
-                                const detail::SeriesOption auto&... options) {
-  const auto run = detail::run(
-      filter, readings, [](const auto& /*step*/) {}, options...);
-  if (!run) return SeriesResult<Filter>::failed(run);
-  return {filter, detail::risk_of(filter)};
-}
-
-/// The log density of all the readings under the filter's model, which is 0 if there are none. It allocates nothing.
-template <AnyFilter Filter>
-SeriesResult<double> log_likelihood(Filter filter, const Series auto& readings,
-                                    const detail::SeriesOption auto&... options) {
-  double total = 0;
-  const auto run = detail::run(
-      filter, readings, [&](const auto& step) { total += static_cast<double>(step.log_likelihood()); }, options...);
-  if (!run) return SeriesResult<double>::failed(run);
-  return {total, detail::risk_of(filter)};
-}
-
-}  // namespace kalman::inline KALMAN_ABI
+}  // namespace kalman::inline KALMAN_ABI::detail

@@ -3,7 +3,7 @@
 /// Tests of a filter's errors, one at a time.
 
 #include <kalman/fusion/confidence.hpp>
-#include <kalman/series/rows.hpp>
+#include <kalman/series/series.hpp>
 #include <numeric>
 #include <vector>
 
@@ -45,16 +45,17 @@ inline Result<Consistency> consistency(double sum, int degrees, double probabili
 /// separate runs: within one run the errors are correlated, and the bounds are too narrow.
 template <Series Estimates, Series Truths>
 SeriesResult<Consistency> nees(const Estimates& estimates, const Truths& truths, double probability = 0.99) {
-  if (std::ranges::distance(estimates) != std::ranges::distance(truths)) return Status::unequal_lengths;
+  using Belief = std::ranges::range_value_t<Estimates>;
+  if (detail::length_of<1>(estimates) != detail::length_of<Belief::stored>(truths)) return Status::unequal_lengths;
   double sum = 0;
-  int count = 0;
-  for (auto truth = std::ranges::begin(truths); const auto& estimate : estimates) {
-    const auto distance = mahalanobis_distance(estimate, *truth++);
-    if (!distance) return {distance.status(), static_cast<std::size_t>(count)};
-    sum += static_cast<double>(*distance * *distance);
-    ++count;
-  }
-  const auto result = consistency(sum, count * std::ranges::range_value_t<Estimates>::size, probability);
+  auto estimate = std::ranges::begin(estimates);
+  const auto count = detail::for_rows<Belief::stored, typename Belief::Scalar>(truths, [&](const auto& truth) {
+    const auto distance = mahalanobis_distance(*estimate++, truth);
+    if (distance) sum += static_cast<double>(*distance * *distance);
+    return distance.status();
+  });
+  if (!count) return SeriesResult<Consistency>::failed(count);
+  const auto result = consistency(sum, static_cast<int>(*count) * Belief::size, probability);
   if (!result) return result.status();
   return *result;
 }
@@ -70,7 +71,16 @@ namespace detail {
 /// The values less their mean, scaled to a mean square of 1.
 template <Series Values>
 Result<std::vector<double>> standardized(const Values& values) {
-  std::vector<double> result(std::ranges::begin(values), std::ranges::end(values));
+  std::vector<double> result;
+  const auto walk = for_rows<1, double>(values, [&]<class Value>(const Value& value) {
+    if constexpr (Sized<Value, 1, 1> && !Number<Value>) {
+      result.push_back(static_cast<double>(value(0)));
+    } else {
+      result.push_back(static_cast<double>(value));
+    }
+    return Status::ok;
+  });
+  if (!walk) return walk.status();
   if (result.size() < 2) return Status::no_data;
   const auto n = static_cast<double>(result.size());
   const double mean = std::accumulate(result.begin(), result.end(), 0.0) / n;

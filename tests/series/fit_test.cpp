@@ -1,0 +1,76 @@
+#include "support/series.hpp"
+
+TEST_CASE("A parameter that nothing uses keeps its guess, with an infinite standard error") {
+  const auto z = simulate(known_level({1, 0.1}, 1), 200, 1)->readings;
+  const Fit plain = *fit(diffuse_level, Vector<2>{1, 1}, z);
+  const auto make = [](const Vector<4>& v) { return diffuse_level({v(1), v(3)}); };
+  const Fit found = *fit(make, Vector<4>{3, 1, -2, 1}, z, FitOptions<4>{.lower = {0, 0, -infinity, 0}});
+  CHECK((found.converged && found.on_bound == std::array<bool, 4>{}));
+  CHECK(error(found.parameters, Vector<4>{3, plain.parameters(0), -2, plain.parameters(1)}) < 1e-4);
+  CHECK((std::isinf(found.standard_errors(0)) && std::isinf(found.standard_errors(2))));
+  CHECK(error(found.standard_errors(1), plain.standard_errors(0)) < 1e-3);
+}
+
+TEST_CASE("A fit converges at the maximum of a likelihood that rounding has made rough") {
+  auto z = simulate(known_level({1, 0.1}, 1), 100, 2)->readings;
+  const Fit smooth = *fit(diffuse_level, Vector<2>{1, 1}, z);
+  for (Vector<1>& reading : z) reading(0) += 1e8;
+  for (const double guess : {1e-3, 0.02, 0.3, 5.0, 70.0, 1e3}) {
+    const Fit rough = *fit(diffuse_level, Vector<2>{1, guess}, z);
+    CHECK((rough.converged && error(rough.log_likelihood, smooth.log_likelihood) < 1e-6));
+    CHECK(error(rough.standard_errors.cwiseQuotient(smooth.standard_errors), Vector<2>::Ones()) < 0.1);
+  }
+}
+
+TEST_CASE("Of several starts, a fit keeps the best maximum") {
+  // R has two valleys. Only that at the parameter 5 reaches the readings' variance of 1.
+  const auto make = [](const Vector<1>& v) {
+    return known_level({std::min(3 + std::pow(v(0) - 1, 2), 1 + std::pow(v(0) - 5, 2)), 0}, 0);
+  };
+  const std::vector z{1.0, -1.0, 1.0, -1.0};
+  FitOptions<1> options{.lower = Vector<1>{-infinity}};
+  CHECK(error(fit(make, 0.5, z, options)->parameters, 1.0) < 1e-3);
+  options.starts = {Vector<1>{5.5}, Vector<1>{1.2}};
+  CHECK(error(fit(make, 0.5, z, options)->parameters, 5.0) < 0.02);
+  options.starts = {Vector<1>{support::nan}};
+  CHECK(fit(make, 0.5, z, options).status() == Status::invalid_guess);
+}
+
+TEST_CASE("The quick likelihood of a search equals the filter's") {
+  for (unsigned seed = 0; seed < 20; ++seed) {
+    CAPTURE(seed);
+    Random random{seed};
+    Matrix<4> A = fixed<4>(random.transition(4, 1.1));
+    if (seed % 2 == 0) A = join(Arma{std::array{0.5, 0.2}, {}, Variance{1}}, LocalTrend{Variance{1}}).transition();
+    const LinearProcess process{A, fixed<4>(random.covariance(4, 2))};
+    const KalmanFilter filter{process,
+                              LinearMeasurement{fixed<2, 4>(random.matrix(2, 4)), fixed<2>(random.covariance(2))},
+                              seed % 2 == 0 ? stationary_estimate(process) : DiffuseEstimate<4>{}};
+    const Eigen::MatrixXd z =
+        Eigen::MatrixXd::NullaryExpr(30, 2, [&] { return random.chance(0.3) ? support::nan : 100 + random.normal(); });
+    const Start start = seed % 4 < 2 ? Start::predict : Start::correct;
+    detail::QuickLikelihood quick{filter};
+    CHECK(detail::run(
+        quick, z, [](const auto& /*step*/) {}, start));
+    CHECK(error(quick.finish(), *log_likelihood(filter, z, start)) < 1e-9);
+  }
+}
+
+TEST_CASE("Expectation maximization keeps a noise diagonal, or fixed") {
+  const auto make = [](const Matrix<2>& Q, const Matrix<2>& R) {
+    return KalmanFilter{LinearProcess{Matrix<2>{{0.9, 0.1}, {0, 0.5}}, Q}, LinearMeasurement{Matrix<2>::Identity(), R},
+                        Estimate{Vector<2>::Zero(), Variance{1}}};
+  };
+  const Matrix<2> full{{2, 1}, {1, 3}};
+  const Matrix<2> diagonal = Vector<2>{1, 2}.asDiagonal();
+  const auto z = simulate(make(full, full), 60, 1)->readings;
+  const auto free = *expectation_maximization(make(full, diagonal), z, EmOptions{.iterations = 1});
+  const auto held = *expectation_maximization(
+      make(full, diagonal), z, EmOptions{.iterations = 1, .Q = NoiseForm::fixed, .R = NoiseForm::diagonal});
+  CHECK((held.Q == full && held.R == Matrix<2>{free.R.diagonal().asDiagonal()} && free.R(0, 1) != 0));
+
+  const auto found = *expectation_maximization(
+      make(full, full), z, EmOptions{.tolerance = 1e-7, .Q = NoiseForm::diagonal, .R = NoiseForm::fixed});
+  const auto best = *fit([&](const Vector<2>& v) { return make(v.asDiagonal(), full); }, Vector<2>{1, 1}, z);
+  CHECK((found.converged && found.R == full && error(found.Q, Matrix<2>{best.parameters.asDiagonal()}) < 2e-3));
+}

@@ -1,29 +1,31 @@
 set terminal pngcairo size 1200,700 font "sans,11" noenhanced
-set multiplot title "Tracking simulated boxes through missed detections and clutter"
+stats data using (source = strcol("source"), column("frame")) nooutput
+last_frame = STATS_max
+set multiplot title "Tracks of ".source." boxes"
 of(kind, name) = strcol("kind") eq kind ? column(name) : NaN
-colour = 'linecolor variable'
+layers(across, up) = sprintf('data using (of("detection", "%s")):"%s" with points pointtype 1 pointsize 0.5 \
+  linecolor rgb "#bbbbbb" title "detections", \
+  "" using (of("track", "%s")):"%s":"id" with points pointtype 7 pointsize 0.6 linecolor variable title "tracks, a colour each", \
+  "" using (of("truth", "%s")):"%s" with dots linecolor rgb "black" title "truth, if known"', across, up, across, up, across, up)
+
 set size 0.62,0.96
 set origin 0,0
-set xlabel "x (px)"
-set ylabel "y (px)"
-set xrange [0:1000]
-set yrange [0:650]
-set key below
-plot data using (of("detection", "x")):"y" with points pointtype 1 pointsize 0.5 linecolor rgb "#bbbbbb" title "detections", \
-     "" using (of("seen", "x")):"y":"id" with points pointtype 7 pointsize 0.7 @colour title "tracks, a colour each", \
-     "" using (of("unseen", "x")):"y":"id" with points pointtype 6 pointsize 0.7 @colour title "unseen", \
-     "" using (of("truth", "x")):"y" with dots linecolor rgb "black" title "truth"
+set key top left horizontal outside
+set xrange [0:last_frame + 1]
+set xlabel "frame"
+set ylabel "x (px)"
+eval "plot ".layers("frame", "x")
+
+set key off
 set size 0.38,0.48
 set origin 0.62,0.48
-set xlabel "frame"
-set xrange [0:200]
-set yrange [0:*]
-set key off
 set ylabel "width (px)"
-plot data using (of("seen", "frame")):"width":"id" with points pointtype 7 pointsize 0.5 @colour, \
-     "" using (of("unseen", "frame")):"width":"id" with points pointtype 6 pointsize 0.5 @colour, \
-     "" using (of("truth", "frame")):"width" with dots linecolor rgb "black"
+eval "plot ".layers("frame", "width")
+
 set origin 0.62,0
-set ylabel "error of the centre when seen (px)"
-plot data using (of("seen", "frame")):"error":"id" with points pointtype 7 pointsize 0.5 @colour
+set xrange [*:*]
+set yrange [*:*] reverse
+set xlabel "x (px)"
+set ylabel "y (px)"
+eval "plot ".layers("x", "y")
 unset multiplot

@@ -70,6 +70,13 @@ class Table {
   [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
   [[nodiscard]] const Row& header() const { return header_; }
 
+  /// Makes the first rows of a table without a header into a title, and the last of them into its header.
+  void take_header(std::size_t count) {
+    if (count == 0) return;
+    header_ = rows_[count - 1];
+    rows_.erase(rows_.begin(), rows_.begin() + static_cast<std::ptrdiff_t>(count));
+  }
+
   [[nodiscard]] std::size_t column(const std::string& name) const {
     const auto matches = [&](const std::string& field) { return lower_case(field) == lower_case(name); };
     if (std::ranges::count_if(header_.fields, matches) > 1) fail(header_, "two columns are named '" + name + "'");
@@ -106,10 +113,18 @@ class Table {
   }
 
   [[noreturn]] void fail(const Row& row, const std::string& cause) const {
-    throw std::runtime_error(path_ + ", line " + std::to_string(row.line) + ": " + cause);
+    throw std::runtime_error(place_of(row) + cause);
+  }
+
+  void warn(const Row& row, const std::string& text) const {
+    std::fprintf(stderr, "warning: %s%s\n", place_of(row).c_str(), text.c_str());
   }
 
  private:
+  [[nodiscard]] std::string place_of(const Row& row) const {
+    return path_ + ", line " + std::to_string(row.line) + ": ";
+  }
+
   static bool is_comment(const Row& row) { return row.fields[0] == "#" || row.fields[0].starts_with("# "); }
 
   static std::size_t width(const Row& row) {
@@ -127,7 +142,7 @@ class Table {
     Row widest;
     for (const char delimiter : {'\t', ';', '|', ',', ' '}) {
       // Without a header, the first delimiter that splits a row into several fields wins.
-      if (names.empty() ? width(best) > 3 : delimiter == ' ' && width(best) > 0) break;
+      if (names.empty() ? width(best) > (delimiter == ' ' ? 1 : 3) : delimiter == ' ' && width(best) > 0) break;
       for (const Row& row : split(text, delimiter, 100)) {
         const auto has = [&](const std::string& name) {
           return std::ranges::any_of(row.fields,

@@ -46,6 +46,10 @@ target_compile_options(benchmarks_series PRIVATE -O2)
 target_compile_definitions(benchmarks_series PRIVATE EXAMPLE_DATA="${PROJECT_SOURCE_DIR}/examples/data")
 target_link_libraries(benchmarks_series PRIVATE kalman::kalman)
 
+add_executable(benchmarks_assignment series/assignment.cpp)
+target_compile_options(benchmarks_assignment PRIVATE -O2)
+target_link_libraries(benchmarks_assignment PRIVATE kalman::kalman)
+
 add_custom_target(compile_times USES_TERMINAL COMMAND_EXPAND_LISTS VERBATIM
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/compile_time/measure ${CMAKE_CXX_COMPILER} -I${PROJECT_SOURCE_DIR}/include
           "-isystem$<JOIN:$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>,;-isystem>")

@@ -44,6 +44,18 @@ add_example_test(series "$<TARGET_FILE:series>|${PROJECT_SOURCE_DIR}/examples/da
   "ahead:#" 798.3 798.4)
 add_example_test(series_co2 $<TARGET_FILE:series>
   "co2: 2284 rows, 59 of them gaps. log-likelihood -?[0-9.]+\n +variance of the reading#" 0.0850 0.0859)
+# Simulated sales of 100 + t with 150 more in December, and noise below 3, newest first. Next December's are 321, and
+# last December's were 12 less.
+set(sales "")
+foreach(t RANGE 59)
+  math(EXPR value "100 + ${t} + 150 * (${t} % 12 / 11) + ${t} * ${t} * ${t} % 7 - 3")
+  math(EXPR year "2015 + ${t} / 12")
+  math(EXPR month "1 + ${t} % 12")
+  string(PREPEND sales "${month}/1/${year},${value}\n")
+endforeach()
+file(CONFIGURE OUTPUT sales.csv CONTENT "${sales}")
+add_example_test(series_sales "$<TARGET_FILE:series>|${CMAKE_CURRENT_BINARY_DIR}/sales.csv|2|--period|12|--ahead|12"
+  "sum of#" 6 6 "ahead:#" 316 326)
 add_example_test(manoeuvre $<TARGET_FILE:manoeuvre> "turning model alone#" 6 10 "m, or#" 0.5 0.9)
 if(KALMAN_LONG_RUN GREATER_EQUAL 1000000)
   # The bounds on NEES are the chi-square ones for 20 runs of 18 states, at 99 %.
@@ -60,3 +72,9 @@ endif()
 add_example_test(beacons $<TARGET_FILE:beacons> "no options +before#" 0.2 1 "a gate[^\n]*after#" 2 20
   "robust +before#" 0 0.05 "robust[^\n]*10 s after#" 0 0.05 "0.3 m after#" 0.1 3)
 add_example_test(tracker $<TARGET_FILE:tracker> "gave#" 5 5 "detections#" 3 4.5 "px, tracks#" 0 2.5)
+# The lower bounds are just above the MOTA that SORT's authors publish, and the counts are the rows of the truth.
+add_example_test(tracker_campus $<TARGET_FILE:tracker>|${data}/mot/TUD-Campus-detections.txt|${data}/mot/TUD-Campus-truth.txt
+  "MOTA#" 62.8 100 ": of#" 359 359)
+add_example_test(tracker_stadtmitte
+  $<TARGET_FILE:tracker>|${data}/mot/TUD-Stadtmitte-detections.txt|${data}/mot/TUD-Stadtmitte-truth.txt
+  "MOTA#" 71.8 100 ": of#" 1156 1156)

@@ -58,7 +58,7 @@ class Searches {
 
  private:
   /// Two likelihoods that differ by less than this share of their size are the same.
-  static constexpr double agreement = 1e-10;
+  static constexpr double agreement = 1e-8;
 
   Fit<K> search(const Vector<K>& guess, const Objective& objective) {
     std::vector<Coordinate<double>> coordinates;
@@ -83,7 +83,7 @@ class Searches {
 
   /// Of two results that are as good, it keeps one that has converged.
   void offer(Fit<K> found) {
-    const double margin = std::max(agreement, 100 * resolution_) * (magnitude(found.log_likelihood) + 100);
+    const double margin = std::max(agreement / 100, 100 * resolution_) * (magnitude(found.log_likelihood) + 100);
     const double needed = found.converged && !best.converged ? -margin : margin;
     if (found.log_likelihood < best.log_likelihood + needed) return;
     found.iterations = best.iterations;

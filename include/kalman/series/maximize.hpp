@@ -262,9 +262,19 @@ class Maximizer {
       // At the maximum, the error of the differences still promises a little, which no step can gain.
       const bool settled = promised < std::max(improved ? T(1e-8) : T(1e-6), 10 * noise());
       if (!improved && !settled) continue;
+      if (!settled) leave_plateaus(gradient);
       return reach_bounds(step, settled) || !settled ? Progress::moved : Progress::converged;
     }
     return Progress::stuck;
+  }
+
+  /// Next to a bound the objective curves upward, and Newton's steps would only creep away from there.
+  void leave_plateaus(const Point& gradient) {
+    for (int i = 0; i < size(); ++i) {
+      const T sign = gradient(i) > 0 ? 1 : -1;
+      if (is_free(i) && coordinate(i).bounded() && curvature_(i, i) < 0 && !coordinate(i).nears_bound(t_(i), sign))
+        walk(t_, sign * Point::Unit(size(), i), false, false);
+    }
   }
 
   /// A parameter that is heading for a bound, or has lost all effect next to one, is put on it if that is no worse.

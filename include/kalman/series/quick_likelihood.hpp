@@ -29,8 +29,7 @@ class QuickLikelihood {
 
   explicit QuickLikelihood(const Filter& filter)
       : filter_(filter),
-        x_(moments_of(filter.estimate()).x),
-        form_{moments_of(filter.estimate()).form.covariance()},
+        known_{moments_of(filter.estimate()).x, {moments_of(filter.estimate()).form.covariance()}},
         unknown_(moments_of(filter.estimate()).form.undetermined()) {
     for_bits(unknown_, [&](int j) { X_[j][j] = 1; });
   }
@@ -38,9 +37,12 @@ class QuickLikelihood {
   friend Status validity_of(const QuickLikelihood& quick) { return validity_of(quick.filter_); }
   [[nodiscard]] const SensorOf<Filter>& sensor() const { return filter_.sensor(); }
 
-  Outcome predict(const auto&... arguments) { return predict_by(*this, filter_.process(), arguments...); }
+  Outcome predict(const auto&... arguments) {
+    const auto model = adapted(filter_.process(), arguments...);
+    return move(trusted<true>(model));
+  }
   friend Status predict_by(QuickLikelihood& quick, const auto& process, const auto&... arguments) {
-    return quick.move(adapt_process<EstimateType>(process, inputs_from<double>(NoInputs{}, arguments...)));
+    return quick.move(adapted(process, arguments...));
   }
 
   auto correct(const auto& z, const auto& mask) { return correct(sensor(), z, mask); }
@@ -67,25 +69,29 @@ class QuickLikelihood {
   }
 
  private:
+  static auto adapted(const auto& process, const auto&... arguments) {
+    return adapt_process<EstimateType>(process, inputs_from<double>(NoInputs{}, arguments...));
+  }
+
   Status move(const auto& process) {
-    const auto model = Linear::linearize(process, form_, x_, Checks<double>{});
-    Checks<double> checks = model.checks;
-    x_ = model.value;
-    form_.commit(form_.predicted(model.jacobian, model.noise, checks));
+    const Checks<double> checks = predict_step(known_, process, Linear{}, Checks<double>{});
     // As in the filter, the start is that at the first reading.
-    if (rarely(unknown_ != 0) && rows_ > 0) for_bits(unknown_, [&](int j) { X_[j] = model.jacobian * X_[j]; });
+    if (rarely(unknown_ != 0) && rows_ > 0) {
+      const auto A = process.matrix();
+      for_bits(unknown_, [&](int j) { X_[j] = A * X_[j]; });
+    }
     return checks.status();
   }
 
   /// It always takes the short form of (1.13).
   template <int M>
   Status take(const auto& H, const auto& R, const Column<M, double>& z, Bits present) {
-    const auto K = kalman_gain<double>(form_.P, H, R, Absent{});
+    const auto K = kalman_gain<double>(known_.form.P, H, R, Absent{});
     if (rarely(!K.definite)) return Status::singular_innovation;
-    const Column<M, double> y = z - H * x_;
-    x_ += repacked<1>(K * y);
+    const Column<M, double> y = z - H * known_.x;
+    known_.x += repacked<1>(K * y);
     Checks<double> unheeded;
-    form_.commit(form_.corrected(K, H, R, unheeded));
+    known_.form.commit(known_.form.corrected(K, H, R, unheeded));
     total_ += normal_log_density(K.pivots(), unknown_ == 0 ? K.nis(y) : 0, std::popcount(present));
     if (rarely(unknown_ != 0)) regress(H, K, y, present);
     return Status::ok;
@@ -141,18 +147,21 @@ class QuickLikelihood {
       W[j] = W[j] / regression_(j, j);
     }
 
-    Symmetric<N, double> P = form_.covariance();
+    Symmetric<N, double> P = known_.form.covariance();
     for_bits(std::exchange(unknown_, 0), [&](int j) {
-      x_ += W[j] * regression_(j, N);
+      known_.x += W[j] * regression_(j, N);
       P.subtract_outer(W[j] * -1.0, W[j]);
     });
-    form_ = {P};
+    known_.form = {P};
     total_ += likelihood_of_regression();
   }
 
   const Filter& filter_;
-  Column<N, double> x_;
-  CovarianceForm<N, double> form_;
+  /// The estimate, if δ were 0.
+  struct {
+    Column<N, double> x;
+    CovarianceForm<N, double> form;
+  } known_;
   Bits unknown_;  ///< the states whose start is in δ
   Column<N, double> X_[std::size_t{N}]{};
   RowCompressor<N + 1, double> regression_;

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <kalman/core/matrix.hpp>
 #include <kalman/core/result.hpp>
 #include <kalman/linalg/scalar.hpp>
 #include <limits>

@@ -1,31 +1,19 @@
 // Times fitting and smoothing, and how time and memory grow with length. Standard input may hold the output of
-// statsmodels_side.py, to compare with.
+// statsmodels_side.py, to compare with. An argument names the file of airline passengers, which is no part of the
+// project.
 
 #include <cstdio>
-#include <iostream>
 #include <kalman/kalman.hpp>
 
 #include "../../../examples/support/record.hpp"
 #include "../../support/count_heap.hpp"
-#include "../stopwatch.hpp"
+#include "compare.hpp"
 
 namespace {
 
 using namespace kalman;
 
 using support::allocated;
-
-bool compare(const char* name, double tolerance, const auto& job) {
-  double theirs = 0;
-  double answer = 0;
-  const bool compared = static_cast<bool>(std::cin >> theirs >> answer);
-  const double ours = seconds(20, job);
-  std::printf("%-16s kalman %7.3f ms", name, ours * 1e3);
-  compared ? std::printf("   statsmodels %7.3f ms   speed-up %5.1f\n", theirs * 1e3, theirs / ours) : std::printf("\n");
-  if (!compared || std::abs(job() / answer - 1) < tolerance) return true;
-  std::printf("The answers differ: %.10g and %.10g\n", job(), answer);
-  return false;
-}
 
 void measure_growth(const char* name, std::size_t count, const auto& job) {
   const std::size_t before = allocated;
@@ -35,9 +23,25 @@ void measure_growth(const char* name, std::size_t count, const auto& job) {
               static_cast<double>(allocated - before) / 3 / static_cast<double>(count));
 }
 
+/// A trend and a dummy season for the logarithms of the airline passengers.
+bool fit_airline(const char* path) {
+  std::vector<double> z = example::Record{path, "Passengers"}.values;
+  for (double& value : z) value = std::log(value);
+  const auto make = [](const Vector<4>& v) {
+    const auto process = join(LocalTrend{Variance{v(1), v(2)}}, DummySeasonal<12>{Variance{v(3)}});
+    return KalmanFilter{process, SumMeasurement{process, Variance{v(0)}}, DiffuseEstimate<13>{}};
+  };
+  const auto from = [&](const char* name, const Vector<4>& guess) {
+    return compare(name, "statsmodels", 1e-6, [&] { return fit(make, guess, z)->log_likelihood; });
+  };
+  return from("fit airline, statsmodels' guess",
+              {0.016947541103427045, 3.3564262151117484e-05, 0.175833977872205, 0.016947541103427045}) &&
+         from("fit airline, a near guess", Vector<4>::Constant(1e-3));
+}
+
 }  // namespace
 
-int main() {
+int main(int argc, char** argv) {
   const std::vector<double> nile = example::Record{EXAMPLE_DATA "/nile.csv", "volume"}.values;
   const std::vector<double> co2 = example::Record{EXAMPLE_DATA "/co2.csv", "co2"}.values;
   const auto level = [](const Vector<2>& v) {
@@ -48,8 +52,14 @@ int main() {
                             Estimate{Vector<6>::Unit(0) * 315, Variance{100, 0.01, 10, 10, 10, 10}}};
 
   // statsmodels stops its search within about 1 % of the maximum.
-  if (!compare("fit the Nile", 1e-2, [&] { return fit(level, Vector<2>{1000, 1000}, nile)->parameters(0); })) return 1;
-  if (!compare("smooth CO2", 1e-8, [&] { return (*smooth(filter, co2, Start::correct))[1000].state()(0); })) return 1;
+  if (!compare("fit the Nile", "statsmodels", 1e-2, [&] {
+        return fit(level, Vector<2>{1000, 1000}, nile)->parameters(0);
+      }))
+    return 1;
+  if (!compare("smooth CO2", "statsmodels", 1e-8,
+               [&] { return (*smooth(filter, co2, Start::correct))[1000].state()(0); }))
+    return 1;
+  if (argc > 1 && !fit_airline(argv[1])) return 1;
 
   for (const int count : {100'000, 1'000'000}) {
     const auto readings = simulate(filter, count, 1)->readings;

@@ -1,4 +1,4 @@
-"""Prints statsmodels' best time in seconds and its answer, for the Nile fit and then for the CO2 smoothing."""
+"""Prints statsmodels' best time in seconds and its answer, for each job of main.cpp in turn."""
 import sys
 import timeit
 
@@ -26,3 +26,11 @@ def smooth():
 
 for job in (fit, smooth):
     print(min(timeit.repeat(job, number=1, repeat=20)), job())
+
+if len(sys.argv) > 2:
+    passengers = np.log(np.genfromtxt(sys.argv[2], delimiter=",", skip_header=1)[:, 1])
+    airline = sm.tsa.UnobservedComponents(passengers, "local linear trend", seasonal=12, use_exact_diffuse=True)
+    for guess in (airline.start_params, [1e-3] * 4):
+        def job():
+            return airline.fit(start_params=guess, disp=False).llf
+        print(min(timeit.repeat(job, number=1, repeat=20)), job())

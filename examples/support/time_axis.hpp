@@ -81,12 +81,16 @@ inline Moments dated_moments(const Table& table) {
     if (dates.size() == table.rows().size()) readings.push_back(moments_of_dates(table.rows(), dates));
   }
   if (readings.size() < 2) return readings.empty() ? Moments{} : readings[0];
-  const auto differing = std::ranges::mismatch(readings[0], readings[1], {}, &Moment::label, &Moment::label).in1;
   const double spans[]{span_of(readings[0]), span_of(readings[1])};
-  const auto is_in_order = [](const Moments& moments) { return std::ranges::is_sorted(moments, {}, &Moment::time); };
-  if (differing != readings[0].end() && spans[0] == spans[1] && !(is_in_order(readings[0]) && is_in_order(readings[1])))
-    table.fail(*differing->row, "'" + shortened(differing->row->fields[0]) +
-                                    "' may have the day or the month first; write it as YYYY-MM-DD");
+  if (spans[0] == spans[1]) {
+    // Which way is right does not matter if both put the rows in the same order.
+    for (Moments& moments : readings) std::ranges::stable_sort(moments, {}, &Moment::time);
+    const auto differing = std::ranges::mismatch(readings[0], readings[1], {}, &Moment::row, &Moment::row).in1;
+    if (differing != readings[0].end())
+      table.fail(*differing->row, "'" + shortened(differing->row->fields[0]) +
+                                      "' may have the day or the month first; write dates as YYYY-MM-DD");
+    std::ranges::sort(readings[0], {}, &Moment::row);
+  }
   return readings[spans[1] < spans[0] ? 1 : 0];
 }
 

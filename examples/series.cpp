@@ -14,7 +14,7 @@ using namespace kalman;
 
 constexpr const char* usage =
     R"(usage: series FILE COLUMN [--trend] [--period STEPS] [--harmonics N] [--ahead STEPS] [--missing VALUE]
-COLUMN is a name in the header, or a number from 1. The times in the first column decide the steps. An empty cell, NA
+COLUMN is a name in the header, or a number from 1. A column of dates, or else the first, decides the steps. An empty cell, NA
 or a row left out is a gap. The limits are 200,000 rows and 50 MB.
   --trend          the level has a slope
   --period STEPS   it has a slope, and a season of at least 4 steps, such as 12 for months
@@ -150,17 +150,17 @@ void analyse_season(const example::Record& record, const Settings& settings, std
   const bool has_enough =
       settings.harmonics > 0 || std::cmp_greater(record.values.size() - record.gaps, 2 * waves + 10);
 
-  const auto smooth = fit_seasonal<2>(record, settings.period, std::min(waves, 2));
+  const auto plain = fit_seasonal<2>(record, settings.period, std::min(waves, 2));
   const auto choose = [&](const auto& sharp) {
-    const bool is_sharp = settings.harmonics > 0 || predicts_better(sharp.filter, smooth.filter, record.values);
-    is_sharp ? report(record, settings, sharp, csv) : report(record, settings, smooth, csv);
+    const bool is_sharp = settings.harmonics > 0 || predicts_better(sharp.filter, plain.filter, record.values);
+    is_sharp ? report(record, settings, sharp, csv) : report(record, settings, plain, csv);
   };
   // Many waves take long to fit, so they are tried only on evidence.
   const bool is_wanted = waves > 2 && (waves <= fewer_waves || settings.harmonics > 0 ||
-                                       misses_a_season(smooth.filter, record, settings.period));
+                                       misses_a_season(plain.filter, record, settings.period));
   if (!is_wanted || waves > limit || !has_enough) {
     if (is_wanted) std::fputs("note: this record or period does not allow all harmonics; try --harmonics N\n", stderr);
-    report(record, settings, smooth, csv);
+    report(record, settings, plain, csv);
   } else if (waves <= fewer_waves) {
     choose(fit_seasonal<fewer_waves>(record, settings.period, waves));
   } else {

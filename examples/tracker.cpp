@@ -36,7 +36,7 @@ double rms_error(const std::vector<Frame>& frames, const std::vector<Frame>& tru
       ++count;
     }
   }
-  return std::sqrt(squares / std::max(count, 1));
+  return count > 0 ? std::sqrt(squares / count) : std::nan("");
 }
 
 void print_accuracy(const Scene& scene, const std::vector<Frame>& tracks) {
@@ -45,6 +45,7 @@ void print_accuracy(const Scene& scene, const std::vector<Frame>& tracks) {
   if (accuracy.boxes == 0) throw std::runtime_error("no box of the truth counts, since all have the score 0");
   std::printf("MOTA %.1f: of %zu true boxes %zu were missed, with %zu false ones and %zu switches of identity\n",
               accuracy.mota(), accuracy.boxes, accuracy.misses, accuracy.false_positives, accuracy.switches);
+  if (accuracy.misses == accuracy.boxes) return void(std::puts("No track matches the truth. Is it of this sequence?"));
   std::printf("RMS error of a box's centre: detections %.2f px, tracks %.2f px\n",
               rms_error(scene.detections, scene.truth), rms_error(tracks, scene.truth));
 }
@@ -72,6 +73,7 @@ int main(int argc, char** argv) {
 
     std::printf("%s gave %d confirmed tracks\n", argc > 1 ? "The detections" : "5 simulated objects",
                 tracker.confirmed());
+    if (tracker.confirmed() == 0) std::puts("Only a detection with a score of at least 0.6 starts a track.");
     if (!scene.truth.empty()) print_accuracy(scene, tracks);
     write_plot_data(scene, tracks, argc > 1 ? "detected" : "simulated");
     write_mot("tracks.txt", tracks);

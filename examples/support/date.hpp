@@ -78,8 +78,9 @@ inline std::optional<std::chrono::year_month_day> parse_day(const std::string& t
       return std::nullopt;
     }
   }
-  if (year == 0 && others.size() == (month == 0 ? 3U : 2U)) {
-    year = others.back() + (others.back() < 69 ? 2000 : 1900);
+  const bool is_month_and_year = month != 0 && text.size() == 6 && text[3] == '-';  // as in Jan-49
+  if (year == 0 && (others.size() == (month == 0 ? 3U : 2U) || (is_month_and_year && others.size() == 1))) {
+    year = others.back() + (others.back() < 40 ? 2000 : 1900);
     others.pop_back();
   }
   if (month == 0 && !others.empty()) {

@@ -25,8 +25,12 @@ class Record {
     const bool is_numeral =
         !column.empty() && column.size() < 9 && column.find_first_not_of("0123456789") == std::string::npos;
     Table table{path, is_numeral ? std::vector<std::string>{} : std::vector{column}, max_rows};
-    const std::size_t index = is_numeral ? find_numbered(table, column) : table.column(column);
+    std::size_t index = is_numeral ? find_numbered(table, column) : table.column(column);
     name = index < table.header().fields.size() ? table.header().fields[index] : "column " + column;
+    if (const std::size_t dates = find_dates(table); dates > 0 && dates != index) {
+      table.swap_with_first(dates);
+      if (index == 0) index = dates;
+    }
     read_values(table, index, missing);
 
     std::vector<double> present;
@@ -48,6 +52,16 @@ class Record {
   }
 
  private:
+  /// The first column that holds dates which are no plain numbers, or else 0.
+  static std::size_t find_dates(const Table& table) {
+    const std::vector<std::string>& fields = table.rows()[table.rows().size() / 2].fields;
+    const auto found = std::ranges::find_if(fields, [&](const std::string& field) {
+      return !table.parse(field) &&
+             (parse_date(field, DateOrder::month_first) || parse_date(field, DateOrder::day_first));
+    });
+    return found == fields.end() ? 0 : static_cast<std::size_t>(found - fields.begin());
+  }
+
   /// Finds the header, if there is one, and the column. A header that has this numeral as a name goes first.
   static std::size_t find_numbered(Table& table, const std::string& numeral) {
     const std::vector<Row>& rows = table.rows();

@@ -70,6 +70,16 @@ class Table {
   [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
   [[nodiscard]] const Row& header() const { return header_; }
 
+  /// Lets this column and the first change places.
+  void swap_with_first(std::size_t column) {
+    const auto swap_in = [&](Row& row) {
+      row.fields.resize(std::max(row.fields.size(), column + 1));
+      std::swap(row.fields[0], row.fields[column]);
+    };
+    std::ranges::for_each(rows_, swap_in);
+    if (!header_.fields.empty()) swap_in(header_);
+  }
+
   /// Makes the first rows of a table without a header into a title, and the last of them into its header.
   void take_header(std::size_t count) {
     if (count == 0) return;

@@ -51,7 +51,7 @@ inline const Row* number_steps(Moments& moments) {
   std::ranges::sort(gaps);
   const auto longer = std::ranges::upper_bound(gaps, 1.5 * gaps[gaps.size() / 10]);
   const double length = std::accumulate(gaps.begin(), longer, 0.0) / static_cast<double>(longer - gaps.begin());
-  const auto most = static_cast<double>(std::min(max_rows - 1, 5 * moments.size()));
+  const auto most = static_cast<double>(std::min(max_rows - 1, 2 * moments.size()));
   for (std::size_t k = 1; k < moments.size(); ++k) {
     const double steps = (moments[k].time - moments[k - 1].time) / length;
     const bool is_whole = std::abs(steps - std::round(steps)) < 0.25 && (steps == 0 || steps > 0.5);
@@ -99,7 +99,21 @@ inline bool is_time(const Table& table, const Row& row) {
          parse_date(row.fields[0], DateOrder::day_first);
 }
 
-/// The rows as numbers, if all are, and if those run one way or fill an even grid. Others are no times.
+/// The first row at which time turns round, if there is one. A row that repeats an earlier time does not count.
+inline const Row* turning_row(const Moments& moments) {
+  std::set<double> seen;
+  double last = 0;
+  double direction = 0;
+  for (const Moment& moment : moments) {
+    if (!seen.insert(moment.time).second) continue;
+    if (direction * (moment.time - last) < 0) return moment.row;
+    direction = seen.size() > 1 ? moment.time - last : 0;
+    last = moment.time;
+  }
+  return nullptr;
+}
+
+/// The rows as numbers, if all are and they run one way. Others are no times, or are hours or months that wrap.
 inline Moments numbered_moments(const Table& table) {
   Moments moments;
   std::size_t rises = 0;
@@ -110,8 +124,9 @@ inline Moments numbered_moments(const Table& table) {
     if (!moments.empty() && *time != moments.back().time) ++(*time > moments.back().time ? rises : falls);
     moments.push_back({&row, *time, *time});
   }
-  const bool runs_one_way = 10 * std::min(rises, falls) < rises + falls;
-  return runs_one_way || span_of(moments) == static_cast<double>(moments.size()) ? moments : Moments{};
+  const Row* turn = turning_row(moments);
+  if (turn != nullptr && falls > 4 * rises) table.fail(*turn, "time turns round here; sort the rows from old to new");
+  return turn == nullptr && std::min(rises, falls) <= rises / 50 + falls / 50 + 1 ? moments : Moments{};
 }
 
 /// Each row is one step.
@@ -134,10 +149,14 @@ inline Moments time_axis(const Table& table) {
   Moments moments = dated_moments(table);
   if (moments.empty()) moments = numbered_moments(table);
   if (moments.empty()) {
-    table.warn(rows[0], "the first column holds no times, so each row counts as one step, from old to new");
+    table.warn(
+        rows[0],
+        "found no times that run one way, so each row counts as one step, and the first is taken for the oldest");
     return counted(rows);
   }
 
+  if (const Row* turn = turning_row(moments))
+    table.warn(*turn, "time turns round here, so the rows were sorted; check this date");
   const auto backward = std::ranges::is_sorted_until(moments, {}, &Moment::time);
   const Row* out_of_order = backward == moments.end() ? nullptr : backward->row;
   std::ranges::stable_sort(moments, {}, &Moment::time);
@@ -158,6 +177,8 @@ inline Moments time_axis(const Table& table) {
     for (std::size_t k = 1; k < moments.size(); ++k)
       moments[k].step = moments[k - 1].step + (moments[k].time > moments[k - 1].time);
   }
+  if (const std::size_t steps = moments.back().step + 1; 10 * steps > 11 * rows.size())
+    table.warn(rows[0], "the times span " + std::to_string(steps) + " steps, and those with no row count as gaps");
   return moments;
 }
 

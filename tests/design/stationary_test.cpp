@@ -46,3 +46,15 @@ TEST_CASE("Before the first reading, predicts move the stationary part and leave
   CHECK(error(estimate.covariance()(2, 2), 5.0) < 1e-15);
   CHECK((predict(estimate, LinearProcess{Matrix<3>::Ones(), Variance{1}}) && !estimate.determined(2)));
 }
+
+TEST_CASE("Roots that lie close together still decay") {
+  const Arma twice{std::array{1.96F, -0.9604F}, {}, Variance{1.0F}};
+  const double a = static_cast<double>(1.96F);
+  const double b = static_cast<double>(-0.9604F);
+  const double variance = (1 - b) / ((1 + b) * ((1 - b) * (1 - b) - a * a));
+  CHECK(error(stationary_estimate(join(LocalLevel{Variance{1.0F}}, twice)).covariance()(1, 1), variance) < 1e-6);
+  CHECK(error(stationary_estimate(LinearProcess{twice.transition(), twice.noise()}).covariance()(0, 0), variance) <
+        1e-6);
+  // These have the roots 0.98 and 1.
+  CHECK(!stationary_estimate(LinearProcess{Matrix<2, 2, float>{{1.98F, 1}, {-0.98F, 0}}, Variance{1}}).determined(0));
+}

@@ -88,3 +88,18 @@ TEST_CASE("Where time cannot decide the steps, it still orders the rows or stops
   CHECK(values_in("t,y\n" + rows_with(years)) == counted);
   CHECK(values_in("t,y\n" + rows_with(years, true)).starts_with(", line 5: time goes backwards"));
 }
+
+TEST_CASE("Dates count in any column, and numbers that wrap keep the file's order") {
+  std::string after_an_index = "id,t,y\n";
+  std::string value_first = "y,t\n";
+  for (int k = 14; k >= 0; --k) {
+    if (k == 3) continue;
+    after_an_index += std::to_string(14 - k) + ',' + monthly("%Y-%m")(k) + ',' + std::to_string(k) + '\n';
+    value_first += std::to_string(k) + ',' + monthly("%Y-%m")(k) + '\n';
+  }
+  CHECK(values_in(after_an_index) == with_gap);
+  CHECK(values_in(value_first) == with_gap);
+  CHECK(values_in("t,y\n" + rows_with([](int k) { return "1/1/" + std::to_string(60 + k); })) == with_gap);
+  CHECK(values_in("t,y\n" + rows_with([](int k) { return std::to_string((k + 16) % 24); })) ==
+        "0 1 2 4 5 6 7 8 9 10 11 12 13 14 ");
+}

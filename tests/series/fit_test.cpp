@@ -74,3 +74,24 @@ TEST_CASE("Expectation maximization keeps a noise diagonal, or fixed") {
   const auto best = *fit([&](const Vector<2>& v) { return make(v.asDiagonal(), full); }, Vector<2>{1, 1}, z);
   CHECK((found.converged && found.R == full && error(found.Q, Matrix<2>{best.parameters.asDiagonal()}) < 2e-3));
 }
+
+TEST_CASE("A fit follows the narrow ridge of a persistent AR(2), and measures it") {
+  const auto make = [](const Vector<3>& v) {
+    const Arma process{std::array{v(0), v(1)}, {}, Variance{v(2)}};
+    return KalmanFilter{process, SumMeasurement{process, Variance{0.0}}, stationary_estimate(process)};
+  };
+  const Vector<3> truth{1.96, -0.9604, 1};
+  for (unsigned seed = 0; seed < 3; ++seed) {
+    const auto z = simulate(make(truth), 100, seed)->readings;
+    const Fit found = *fit(make, Vector<3>{0.5, 0, 1}, z, FitOptions<3>{.lower = {-infinity, -infinity, 0}});
+    CHECK((found.converged && found.log_likelihood > *log_likelihood(make(truth), z)));
+    // For many readings, both standard errors tend to √((1 − φ₂²) / n).
+    const double expected = std::sqrt((1 - std::pow(found.parameters(1), 2)) / 100);
+    CHECK(error(found.standard_errors.head<2>() / expected, Vector<2>::Ones()) < 0.2);
+  }
+
+  const auto sum = [](const Vector<2>& v) { return known_level({v(0) + v(1), 0}, 0); };
+  const auto level =
+      fit(sum, Vector<2>{1, 2}, std::array{1.0, -1.0, 1.0}, FitOptions<2>{.lower = {-infinity, -infinity}});
+  CHECK((level->converged && std::isinf(level->standard_errors(0)) && std::isinf(level->standard_errors(1))));
+}

@@ -27,17 +27,39 @@ Mat among(Bits states, const Mat& A) {
   return part;
 }
 
-/// Whether A decays, and would still if its entries were off by `error` of their size. Its eigenvalues cannot tell,
-/// since rounding moves a repeated unit root by 1e-5 or more. But an error must be about 1 / |X| to stop the decay,
-/// where X = A X Aᵀ + I.
-template <class Mat, class T = typename Mat::Scalar>
-bool clearly_decays(Mat A, T error) {
-  const Mat units = balance<Mat>(A, std::max(cycle_growth(A), T{1}), Mat::Ones(A.rows(), 1));
-  A = units.col(0).cwiseInverse().asDiagonal() * A * units.col(0).asDiagonal();
-  // This spares trends and seasons the long sum.
-  if (std::abs(Eigen::FullPivLU<Mat>{A}.determinant()) >= 1 - error) return false;
+/// A in units of the states that make its entries comparable.
+template <class Mat>
+Mat balanced(const Mat& A) {
+  const Mat units = balance<Mat>(A, std::max(cycle_growth(A), typename Mat::Scalar{1}), Mat::Ones(A.rows(), 1));
+  return units.col(0).cwiseInverse().asDiagonal() * A * units.col(0).asDiagonal();
+}
+
+/// Whether P = A P Aᵀ + Q has a solution that an error of this share in A cannot upset. X = A X Aᵀ + I bounds that.
+template <class Mat>
+bool is_well_conditioned(const Mat& A, typename Mat::Scalar error) {
   const Result<Mat> X = lyapunov<Mat>(A, Mat::Identity(A.rows(), A.rows()));
-  return X && error * X->maxCoeff() * std::max(A.cwiseAbs2().maxCoeff(), T{1}) < 1;
+  return X && error * X->maxCoeff() * std::max<typename Mat::Scalar>(A.cwiseAbs2().maxCoeff(), 1) < 1;
+}
+
+/// Whether A decays, and would still if its entries were off by `error` of their size. Its eigenvalues cannot tell,
+/// since rounding moves a repeated unit root by 1e-5 or more.
+template <class Mat, class T = typename Mat::Scalar>
+bool clearly_decays(const Mat& A, T error) {
+  // This spares trends and seasons the long sums.
+  if (std::abs(Eigen::FullPivLU<Mat>{A}.determinant()) >= 1 - error) return false;
+  if (is_well_conditioned(A, error)) return true;
+
+  // That bound is far too strict for roots that lie close together. So try errors in a few patterns, both ways.
+  const Mat sizes = A.cwiseAbs();
+  const Mat checkered = Mat::NullaryExpr(A.rows(), A.cols(), [&](Eigen::Index i, Eigen::Index j) {
+    return (i + j) % 2 == 0 ? sizes(i, j) : -sizes(i, j);
+  });
+  for (const Mat& pattern : {A, sizes, checkered}) {
+    for (const T share : {error, -error}) {
+      if (!lyapunov<Mat>(A + share * pattern, Mat::Zero(A.rows(), A.rows()))) return false;
+    }
+  }
+  return true;
 }
 
 }  // namespace detail
@@ -75,28 +97,32 @@ template <LinearProcessPolicy Process, Number... Dt>
   checks.require(check_covariance<N>(Q, faults_of_Q));
   if (!checks.passed()) return estimate({}, checks.status());
 
-  // The second bound leaves P at least four digits.
-  const T error = std::max(design_margin * T{epsilon<Scalar>}, 10000 * epsilon<T>);
-  Bits stationary = 0;
-  for (Bits rest = first_bits(N); rest != 0;) {
+  // Beyond this share, fewer than four digits of P are sure.
+  constexpr T sure = 10000 * epsilon<T>;
+  Bits stationary = decaying_states<Process>;
+  for (Bits rest = first_bits(N) & ~stationary; rest != 0;) {
     const Bits block = block_around(std::countr_zero(rest), A);
-    if (clearly_decays(among(block, A), error)) stationary |= block;
+    if (clearly_decays(balanced(among(block, A)), std::max(design_margin * T{epsilon<Scalar>}, sure)))
+      stationary |= block;
     rest &= ~block;
   }
 
   // Q may tie the blocks to each other, so they are solved as one.
-  Symmetric<N, Scalar> P{};
+  Symmetric<N, T> P{};
   if (stationary != 0) {
     const Result<Mat> solved = lyapunov(among(stationary, A), among(stationary, to_work<Mat>(Q)));
-    if (!solved) return estimate({}, Status::non_finite_process);
+    if (!solved) return estimate({}, Status::not_stationary);
     Eigen::Index next = 0;
-    for_bits(stationary,
-             [&](int j) { for_bits(stationary, [&](int i) { P(i, j) = static_cast<Scalar>((*solved)(next++)); }); });
+    for_bits(stationary, [&](int j) { for_bits(stationary, [&](int i) { P(i, j) = (*solved)(next++); }); });
   }
-  checks.require(is_finite(P.diagonal()), Status::non_finite_process);
+  const Symmetric<N, T> LD = Ldl<N, T>{P}.packed();
+  const UdForm<N, Scalar> finite{
+      Symmetric<N, Scalar>::generate([&](int i, int j) { return static_cast<Scalar>(LD(i, j)); })};
+  checks.require(is_finite(P.diagonal()) && is_finite(finite.variances()), Status::non_finite_process);
   const Bits unknown = first_bits(N) & ~stationary;
-  return estimate({UdForm<N, Scalar>::from_covariance(P, checks), Unknown<N, Scalar>::along(unknown), unknown != 0},
-                  checks.status());
+  auto result = estimate({finite, Unknown<N, Scalar>::along(unknown), unknown != 0}, checks.status());
+  moments_of(result).precision_at_risk = stationary != 0 && !is_well_conditioned(balanced(among(stationary, A)), sure);
+  return result;
 }
 
 }  // namespace kalman::inline KALMAN_ABI

@@ -64,6 +64,9 @@ class Arma {
   detail::IndependentNoise<1, Scalar> q_;
 };
 
+template <int P, int Q, class Scalar>
+inline constexpr detail::Bits detail::decaying_states<Arma<P, Q, Scalar>> = detail::first_bits(std::max(P, Q + 1));
+
 template <Number Ar = double, std::size_t P = 0, Number Ma = double, std::size_t Q = 0,
           template <int, class> class Unit, class Scalar>
 Arma(std::array<Ar, P>, std::array<Ma, Q>, Unit<1, Scalar>) -> Arma<int{P}, int{Q}, Scalar>;

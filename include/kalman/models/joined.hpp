@@ -117,6 +117,10 @@ class Joined {
 template <class First, class Second>
 inline constexpr bool detail::may_lack_control<Joined<First, Second>> = true;
 
+template <class First, class Second>
+inline constexpr detail::Bits detail::decaying_states<Joined<First, Second>> =
+    detail::decaying_states<First> | detail::decaying_states<Second> << detail::states_of<First>;
+
 /// Any number of linear processes side by side in one state.
 template <class First, class Second, class... Rest>
 auto join(const First& first, const Second& second, const Rest&... rest) {

@@ -187,6 +187,10 @@ namespace detail {
 template <class Policy>
 inline constexpr bool stays_valid = false;
 
+/// The states that a valid process of this type is known to make decay, however slowly.
+template <class Process>
+inline constexpr Bits decaying_states = 0;
+
 /// Set for the library's own templates whose `control` is constrained away when they have no input.
 template <class Process>
 inline constexpr bool may_lack_control = false;

@@ -127,10 +127,8 @@ expectation_maximization(const Filter& filter, const Rows& readings,
   using Sensor = SensorOf<Filter>;
   constexpr int N = Belief::size;
   constexpr int M = own_reading_size<Filter>;
-  using Row = typename RowIn<Rows, M, T>::Type;
   static_assert(
-      !NonlinearProcess<Process> && !NonlinearSensor<Sensor> && !TimedProcess<Process> && !HasRowSensor<Row> &&
-          !HasRowProcess<Row> && !HasRowR<Row>,
+      !NonlinearProcess<Process> && !NonlinearSensor<Sensor> && !TimedProcess<Process>,
       "kalman: expectation_maximization finds one Q and one R, for one linear sensor and a linear process without dt; "
       "use fit otherwise");
   static_assert(!HasControlNoise<Process>,
@@ -184,7 +182,10 @@ expectation_maximization(const Filter& filter, const Rows& readings,
 
     Matrix<M, M, T> R = Matrix<M, M, T>::Zero();
     auto estimate = smoothed.rbegin();
-    const auto walk = for_rows<M, T>(readings, [&](const auto& row) {
+    const auto walk = for_rows<M, T>(readings, [&]<class Row>(const Row& row) {
+      static_assert(
+          !HasRowSensor<Row> && !HasRowProcess<Row> && !HasRowR<Row>,
+          "kalman: expectation_maximization finds one Q and one R, so a row can have no process, R or sensor; use fit");
       if (!estimate->determined()) return Status::undetermined;
       R += expected_squares(*estimate++, sensor_for<Belief>(filter.sensor(), row), reading_of<T>(row), result.R);
       return Status::ok;

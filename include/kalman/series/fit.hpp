@@ -50,7 +50,7 @@ class Searches {
     if (quick) {
       Fit<K> found = search(guess, quick);
       const double claimed = std::exchange(found.log_likelihood, exact(found.parameters));
-      if (found.converged && magnitude(claimed - found.log_likelihood) < agreement * (magnitude(claimed) + 100))
+      if (found.converged && magnitude(claimed - found.log_likelihood) < agreement * size_of(claimed))
         return offer(found);
     }
     offer(search(guess, exact));
@@ -59,6 +59,9 @@ class Searches {
  private:
   /// Two likelihoods that differ by less than this share of their size are the same.
   static constexpr double agreement = 1e-8;
+
+  /// A log-likelihood near 0 is still a sum of larger terms.
+  static double size_of(double log_likelihood) { return magnitude(log_likelihood) + 100; }
 
   Fit<K> search(const Vector<K>& guess, const Objective& objective) {
     std::vector<Coordinate<double>> coordinates;
@@ -83,7 +86,7 @@ class Searches {
 
   /// Of two results that are as good, it keeps one that has converged.
   void offer(Fit<K> found) {
-    const double margin = std::max(agreement / 100, 100 * resolution_) * (magnitude(found.log_likelihood) + 100);
+    const double margin = std::max(agreement, resolution_) * size_of(found.log_likelihood);
     const double needed = found.converged && !best.converged ? -margin : margin;
     if (found.log_likelihood < best.log_likelihood + needed) return;
     found.iterations = best.iterations;

@@ -30,7 +30,10 @@ consteval bool check_future_row() {
   using Belief = typename Filter::EstimateType;
   using Sensor =
       std::remove_cvref_t<decltype(sensor_for<Belief>(std::declval<SensorOf<Filter>>(), std::declval<Row>()))>;
-  KALMAN_REQUIRE(!ReadingLike<Row>,
+  constexpr bool has_input = HasRowProcess<Row> || HasRowSensor<Row> || HasRowR<Row> ||
+                             requires(const Row& row) { row.dt; } || requires(const Row& row) { row.u; } ||
+                             requires(const Row& row) { row.H; } || requires(const Row& row) { row.z; };
+  KALMAN_REQUIRE((!ReadingLike<Row> && (has_input || !Present<Row>)),
                  "a row of the future is a struct with its dt, u, process, H, R or sensor; without any of these, give "
                  "the number of steps")
   KALMAN_REQUIRE(

@@ -73,6 +73,7 @@ class Maximizer {
   Progress iterate() {
     if (std::exchange(unscanned_, false) && scan()) return Progress::moved;
     const Progress progress = newton();
+    if (decorrelate()) return Progress::moved;
     return progress != Progress::moved && (measure_noise() || find_unseen() || scan()) ? Progress::moved : progress;
   }
 
@@ -85,15 +86,16 @@ class Maximizer {
   [[nodiscard]] T standard_error(int i) const {
     if (is_unseen(i)) return std::numeric_limits<T>::infinity();
     if (on_bound(i) || curvature_.size() == 0) return std::numeric_limits<T>::quiet_NaN();
+    const Point moves = axes_.row(i).transpose().cwiseProduct(steps_);
     // Rounding in the differences can pass for about this much curvature, so a ridge shows as a variance that halves.
     const auto variance = [&](T floor) {
       const Eigen::LLT<Square> factors{curvature_ + floor * Square::Identity(size(), size())};
-      return factors.info() == Eigen::Success ? factors.solve(Point::Unit(size(), i))(i) : impossible;
+      return factors.info() == Eigen::Success ? moves.dot(factors.solve(moves)) : impossible;
     };
     const T floor = std::max(8 * noise(), target() / 10000);
     if (!(variance(2 * floor) > T(0.7) * variance(floor)) || variance(floor) < 0)
       return std::numeric_limits<T>::infinity();
-    return coordinate(i).slope(t_(i)) * steps_(i) * std::sqrt(std::max(variance(0), variance(floor)));
+    return coordinate(i).slope(t_(i)) * std::sqrt(std::max(variance(0), variance(floor)));
   }
 
  private:
@@ -147,6 +149,7 @@ class Maximizer {
   bool has_no_effect(int i) {
     const T unit = coordinate(i).bounded() || guess_(i) == 0 ? 1 : magnitude(guess_(i));
     bool is_same = false;
+    // Next to a bound these are logarithms, and the last one lifts even a negligible variance into view.
     for (const T offset : {T(0.1), T(-0.1), T{5}, T{-5}, T{30}, T{-30}, T{90}}) {
       Point t = t_;
       t(i) = guess_(i) + offset * unit;
@@ -169,6 +172,7 @@ class Maximizer {
       t(i) = guess_(i);
       if (unseen && t != t_) offer(t, evaluate(t), -2 * noise());
     }
+    if (changed) axes_.setIdentity();
     return changed;
   }
 
@@ -208,15 +212,40 @@ class Maximizer {
     return moved;
   }
 
+  /// Steps along the axes cannot measure a narrow ridge that runs across them, as AR coefficients make. So an axis that
+  /// is closely tied to an earlier one is tilted to run along their ridge. Those with bounds stay as they are.
+  bool decorrelate() {
+    // A ridge that bends would ask for ever more tilts.
+    constexpr int most_tilts = 100;
+    const auto may_tilt = [&](int i) {
+      return is_free(i) && !coordinate(i).bounded() && curvature_(i, i) > 100 * noise();
+    };
+    if (tilts_ >= most_tilts || !is_finite(curvature_.sum())) return false;
+    bool has_tilted = false;
+    for (int i = size() - 1; i > 0; --i) {
+      for (int j = 0; j < i; ++j) {
+        const T share = may_tilt(i) && may_tilt(j) ? curvature_(i, j) / curvature_(j, j) : 0;
+        if (share == 0 || share * curvature_(i, j) < T(0.9) * curvature_(i, i)) continue;
+        axes_.col(i) -= share * steps_(j) / steps_(i) * axes_.col(j);
+        // Along a ridge that is truly level, ever longer steps would find some curvature in the tilt's own error.
+        longest_steps_(i) = std::min(longest_steps_(i), 1000 * steps_(i));
+        has_tilted = true;
+        break;
+      }
+    }
+    tilts_ += has_tilted;
+    return has_tilted;
+  }
+
   /// Fits step i to the curvature, and returns the values to either side.
   std::pair<T, T> probe(int i) {
     for (int attempt = 0;; ++attempt) {
-      const Point step = steps_(i) * Point::Unit(size(), i);
+      const Point step = steps_(i) * axes_.col(i);
       const std::pair sides{evaluate(t_ + step), evaluate(t_ - step)};
       const bool possible = std::min(sides.first, sides.second) > impossible;
       const T bend = possible ? magnitude(2 * best_ - sides.first - sides.second) : 1e6 * target();
-      const T wanted =
-          std::min(steps_(i) * std::sqrt(target() / (bend + noise())), coordinate(i).bounded() ? T(0.1) : -impossible);
+      const T wanted = std::min(steps_(i) * std::sqrt(target() / (bend + noise())),
+                                coordinate(i).bounded() ? T(0.1) : longest_steps_(i));
       if (attempt == 8 || (possible && wanted < 4 * steps_(i) && 4 * wanted > steps_(i))) return sides;
       steps_(i) = wanted;
     }
@@ -233,7 +262,7 @@ class Maximizer {
       curvature_(i, i) = 2 * best_ - ahead - behind;
       for (int j = 0; j < i; ++j) {
         if (!is_free(j)) continue;
-        const Point step = steps_(i) * Point::Unit(size(), i) + steps_(j) * Point::Unit(size(), j);
+        const Point step = steps_(i) * axes_.col(i) + steps_(j) * axes_.col(j);
         const T bend = 2 * best_ - evaluate(t_ + step) - evaluate(t_ - step);
         curvature_(i, j) = curvature_(j, i) = (bend - curvature_(i, i) - curvature_(j, j)) / 2;
       }
@@ -252,7 +281,7 @@ class Maximizer {
       if (factors.info() != Eigen::Success) continue;
       const Point scaled = factors.solve(gradient);
       if (promised < 0) promised = gradient.dot(scaled) / 2;
-      Point step = scaled.cwiseProduct(steps_);
+      Point step = axes_ * scaled.cwiseProduct(steps_);
       T longest = 3;
       for (int i = 0; i < size(); ++i)
         longest = coordinate(i).bounded() ? std::max(longest, magnitude(step(i))) : longest;
@@ -300,6 +329,9 @@ class Maximizer {
   Point guess_;
   Point steps_;
   std::vector<bool> unseen_ = std::vector<bool>(coordinates_.size());
+  Point longest_steps_ = Point::Constant(size(), -impossible);
+  Square axes_ = Square::Identity(size(), size());  ///< Each column is the direction of a step.
+  int tilts_ = 0;
   Square curvature_;
   T resolution_;
   T measured_noise_ = 0;

@@ -15,7 +15,8 @@ decltype(auto) reading_of(const Row& row) {
   } else {
     static_assert(
         requires { row.z; },
-        "kalman: a series holds readings, or structs with the reading z and, as needed, dt, u, process, H, R and "
+        "kalman: a series holds readings (numbers, Vector<M> or std::array), or structs with the reading z and, as "
+        "needed, dt, u, process, H, R and "
         "sensor");
     return unless_array<T>(row.z);
   }
@@ -61,6 +62,13 @@ concept HasRowProcess = requires { requires is_process_in<Row>(); };
 
 template <class Row, int Rows, int Cols>
 concept HasRowH = requires(const Row& row) { requires !Number<decltype(row.H)> && Sized<decltype(row.H), Rows, Cols>; };
+
+/// Whether a row's H was surely meant for one of this size: it is transposed, dynamic, or an array of as many numbers.
+template <class Row, int Rows, int Cols>
+concept HasMisshapenH = HasRowH<Row, Cols, Rows> || requires(const Row& row) {
+  requires(MatrixLike<decltype(row.H)> && !FixedSize<decltype(row.H)>) ||
+              array_size<std::remove_cv_t<decltype(row.H)>> == Rows* Cols;
+};
 
 template <class Row>
 concept HasRowR = requires(const Row& row) { row.R; };
@@ -142,10 +150,7 @@ decltype(auto) sensor_for(const Sensor& own, const Row& row) {
   static_assert(
       takes_matrices || !HasRowR<Row>,
       "kalman: a row's R needs a linear sensor, and no sensor in the row; give R as part of the row's sensor");
-  if constexpr (HasRowH<Row, M, N> ? !takes_matrices : HasRowH<Row, N, M> || requires {
-                  requires MatrixLike<decltype(row.H)> && !FixedSize<decltype(row.H)>;
-                })
-    warn_of_ignored_H<Row>();
+  if constexpr (HasRowH<Row, M, N> ? !takes_matrices : HasMisshapenH<Row, M, N>) warn_of_ignored_H<Row>();
 
   if constexpr (HasRowSensor<Row>) {
     return (row.sensor);

@@ -41,16 +41,6 @@ decltype(auto) unless_array(const Value& value) {
 template <class Values, int Size>
 inline constexpr bool lies_flat = Size == 1 && rows_of<Values> == 1;
 
-/// The type of the rows in a series whose readings hold `Size` numbers.
-template <class Values, int Size, class T>
-struct RowIn {
-  using Type = std::ranges::range_value_t<Values>;
-};
-template <MatrixLike Values, int Size, class T>
-struct RowIn<Values, Size, T> {
-  using Type = Vector<Size, T>;
-};
-
 template <int Size, Series Values>
 std::size_t length_of(const Values& series) {
   if constexpr (MatrixLike<Values>) {

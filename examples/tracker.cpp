@@ -69,6 +69,7 @@ int main(int argc, char** argv) {
     const Scene scene = argc > 1 ? read_scene({argv + 1, argv + argc}) : simulated_scene();
     Tracker tracker;
     std::vector<Frame> tracks;
+    tracks.reserve(scene.detections.size());
     for (const Frame& detections : scene.detections) tracks.push_back(tracker.step(detections));
 
     std::printf("%s gave %d confirmed tracks\n", argc > 1 ? "The detections" : "5 simulated objects",

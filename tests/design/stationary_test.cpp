@@ -49,8 +49,8 @@ TEST_CASE("Before the first reading, predicts move the stationary part and leave
 
 TEST_CASE("Roots that lie close together still decay") {
   const Arma twice{std::array{1.96F, -0.9604F}, {}, Variance{1.0F}};
-  const double a = static_cast<double>(1.96F);
-  const double b = static_cast<double>(-0.9604F);
+  const auto a = static_cast<double>(1.96F);
+  const auto b = static_cast<double>(-0.9604F);
   const double variance = (1 - b) / ((1 + b) * ((1 - b) * (1 - b) - a * a));
   CHECK(error(stationary_estimate(join(LocalLevel{Variance{1.0F}}, twice)).covariance()(1, 1), variance) < 1e-6);
   CHECK(error(stationary_estimate(LinearProcess{twice.transition(), twice.noise()}).covariance()(0, 0), variance) <

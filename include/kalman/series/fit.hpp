@@ -65,6 +65,7 @@ class Searches {
 
   Fit<K> search(const Vector<K>& guess, const Objective& objective) {
     std::vector<Coordinate<double>> coordinates;
+    coordinates.reserve(K);
     for (int i = 0; i < K; ++i) coordinates.push_back({limits_.lower(i), limits_.upper(i)});
     Search search{objective, coordinates, guess, resolution_};
     Search::Progress progress = Search::Progress::moved;

@@ -102,7 +102,7 @@ template <LinearProcessPolicy Process, Number... Dt>
   Bits stationary = decaying_states<Process>;
   for (Bits rest = first_bits(N) & ~stationary; rest != 0;) {
     const Bits block = block_around(std::countr_zero(rest), A);
-    if (clearly_decays(balanced(among(block, A)), std::max(design_margin * T{epsilon<Scalar>}, sure)))
+    if (clearly_decays(balanced(among(block, A)), std::max(design_margin * static_cast<T>(epsilon<Scalar>), sure)))
       stationary |= block;
     rest &= ~block;
   }

@@ -116,4 +116,9 @@ inline std::optional<Date> parse_date(const std::string& text, DateOrder order) 
   return date;
 }
 
+/// Whether a text is a date in either order.
+inline bool is_date(const std::string& text) {
+  return parse_date(text, DateOrder::month_first) || parse_date(text, DateOrder::day_first);
+}
+
 }  // namespace example

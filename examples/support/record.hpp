@@ -55,10 +55,8 @@ class Record {
   /// The first column that holds dates which are no plain numbers, or else 0.
   static std::size_t find_dates(const Table& table) {
     const std::vector<std::string>& fields = table.rows()[table.rows().size() / 2].fields;
-    const auto found = std::ranges::find_if(fields, [&](const std::string& field) {
-      return !table.parse(field) &&
-             (parse_date(field, DateOrder::month_first) || parse_date(field, DateOrder::day_first));
-    });
+    const auto found =
+        std::ranges::find_if(fields, [&](const std::string& field) { return !table.parse(field) && is_date(field); });
     return found == fields.end() ? 0 : static_cast<std::size_t>(found - fields.begin());
   }
 

@@ -94,10 +94,7 @@ inline Moments dated_moments(const Table& table) {
   return readings[spans[1] < spans[0] ? 1 : 0];
 }
 
-inline bool is_time(const Table& table, const Row& row) {
-  return table.parse(row.fields[0]) || parse_date(row.fields[0], DateOrder::month_first) ||
-         parse_date(row.fields[0], DateOrder::day_first);
-}
+inline bool is_time(const Table& table, const Row& row) { return table.parse(row.fields[0]) || is_date(row.fields[0]); }
 
 /// The first row at which time turns round, if there is one. A row that repeats an earlier time does not count.
 inline const Row* turning_row(const Moments& moments) {

@@ -78,7 +78,7 @@ struct SettledLinearization : Linearized {
 /// H R(δ)ᵀ, and the step then turns it.
 enum class Sought : std::uint8_t { move, covariance };
 
-/// The model at the offset δ, with the H that `finds` what is wanted.
+/// The model at the offset δ, with the H for what is `sought`.
 template <class Model, int N, class T>
 Model reframed(Model model, [[maybe_unused]] const Column<N, T>& offset, [[maybe_unused]] Sought sought) {
   using Space = typename Model::Input;

@@ -1,5 +1,10 @@
 cmake_minimum_required(VERSION 3.21)
-project(kalman VERSION 0.1.0 DESCRIPTION "Header-only Kalman filters on Eigen" LANGUAGES CXX)
+
+file(STRINGS include/kalman/version.hpp kalman_version REGEX "^#define KALMAN_VERSION_(MAJOR|MINOR|PATCH) ")
+string(REGEX MATCHALL " [0-9]+" kalman_version "${kalman_version}")
+list(TRANSFORM kalman_version STRIP)
+list(JOIN kalman_version . kalman_version)
+project(kalman VERSION ${kalman_version} DESCRIPTION "Header-only Kalman filters on Eigen" LANGUAGES CXX)
 
 option(KALMAN_EXAMPLES "Build the examples" OFF)
 option(KALMAN_TESTS "Build the tests, which include the examples" OFF)
@@ -8,14 +13,19 @@ option(KALMAN_INSTALL "Add the rules that install kalman" ${PROJECT_IS_TOP_LEVEL
 
 include(GNUInstallDirs)
 include(.tools/dependencies.cmake)
-kalman_find_headers(Eigen3 3.4 Eigen3::Eigen https://gitlab.com/libeigen/eigen.git 3.4.0 .)
 
 add_library(kalman INTERFACE)
 add_library(kalman::kalman ALIAS kalman)
 target_compile_features(kalman INTERFACE cxx_std_20)
-target_link_libraries(kalman INTERFACE Eigen3::Eigen)
 target_include_directories(kalman INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+
+if(PROJECT_IS_TOP_LEVEL OR TARGET Eigen3::Eigen)
+  kalman_link_eigen()
+else()
+  # The project around this one may yet bring an Eigen of its own, so the choice waits until it has been read whole.
+  cmake_language(DEFER DIRECTORY ${CMAKE_SOURCE_DIR} CALL kalman_link_eigen)
+endif()
 
 if(NOT PROJECT_IS_TOP_LEVEL)
   # The warnings that another project turns on are not for our headers.

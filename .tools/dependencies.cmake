@@ -1,5 +1,11 @@
 include(FetchContent)
 
+# Makes `target` of a folder of headers.
+function(kalman_import_headers target folder)
+  add_library(${target} INTERFACE IMPORTED GLOBAL)
+  target_include_directories(${target} INTERFACE ${folder})
+endfunction()
+
 # Provides `target` from an installed `package` of at least that version, or else from the headers in `folder` of a
 # tagged release. -DKALMAN_<package>_REPOSITORY=... names a mirror.
 macro(kalman_find_headers package version target repository tag folder)
@@ -19,8 +25,31 @@ macro(kalman_find_headers package version target repository tag folder)
         GIT_REPOSITORY ${KALMAN_${package}_REPOSITORY} GIT_TAG ${tag} GIT_SHALLOW ON SOURCE_SUBDIR headers-only)
       FetchContent_MakeAvailable(${package})
       FetchContent_GetProperties(${package} SOURCE_DIR kalman_fetched)
-      add_library(${target} INTERFACE IMPORTED GLOBAL)
-      target_include_directories(${target} INTERFACE ${kalman_fetched}/${folder})
+      kalman_import_headers(${target} ${kalman_fetched}/${folder})
     endif()
   endif()
 endmacro()
+
+# Gives kalman the one Eigen of this build. That is the target of the project around it, or else the sources that that
+# project has declared to FetchContent, or else an installed Eigen, or else a fetched one.
+function(kalman_link_eigen)
+  foreach(name eigen3 eigen)
+    # FetchContent has no command that asks whether a name has been declared.
+    get_property(is_declared GLOBAL PROPERTY _FetchContent_${name}_savedDetails DEFINED)
+    if(is_declared AND NOT TARGET Eigen3::Eigen)
+      FetchContent_GetProperties(${name})
+      if(NOT ${name}_POPULATED)
+        # FetchContent_MakeAvailable would add a subdirectory, which a deferred call may not do.
+        if(POLICY CMP0169)
+          cmake_policy(SET CMP0169 OLD)
+        endif()
+        FetchContent_Populate(${name})
+      endif()
+      if(EXISTS "${${name}_SOURCE_DIR}/Eigen/Core")
+        kalman_import_headers(Eigen3::Eigen ${${name}_SOURCE_DIR})
+      endif()
+    endif()
+  endforeach()
+  kalman_find_headers(Eigen3 3.4 Eigen3::Eigen https://gitlab.com/libeigen/eigen.git 3.4.0 .)
+  target_link_libraries(kalman INTERFACE Eigen3::Eigen)
+endfunction()

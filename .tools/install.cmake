@@ -12,6 +12,20 @@ include("${CMAKE_CURRENT_LIST_DIR}/kalman-targets.cmake")
 write_basic_package_version_file(${PROJECT_BINARY_DIR}/kalman-config-version.cmake
   COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
 
+# The path to the headers is relative to the file, so that an installed copy may be moved.
+set(pkgconfig_dir ${CMAKE_INSTALL_DATADIR}/pkgconfig)
+file(RELATIVE_PATH to_headers ${CMAKE_INSTALL_FULL_DATADIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/kalman.pc @ONLY CONTENT [[
+includedir=${pcfiledir}/@to_headers@
+
+Name: kalman
+Description: @PROJECT_DESCRIPTION@
+Version: @PROJECT_VERSION@
+Requires: eigen3 >= 3.4
+Cflags: -I${includedir}
+]])
+
+install(FILES ${PROJECT_BINARY_DIR}/kalman.pc DESTINATION ${pkgconfig_dir})
 install(TARGETS kalman EXPORT kalman-targets)
 install(EXPORT kalman-targets NAMESPACE kalman:: DESTINATION ${config_dir})
 install(FILES ${PROJECT_BINARY_DIR}/kalman-config.cmake ${PROJECT_BINARY_DIR}/kalman-config-version.cmake

@@ -1,4 +1,4 @@
-set(KALMAN_SHARED_DIR ${PROJECT_SOURCE_DIR}/../shared CACHE PATH "The folder with the reference results and data")
+set(KALMAN_SHARED_DIR ${PROJECT_SOURCE_DIR}/../shared CACHE PATH "The folder with the data that may not be copied into the project")
 option(KALMAN_REQUIRE_SHARED "Fail, and do not skip, if that folder is absent" OFF)
 option(KALMAN_TEST_USAGE "Also test compile errors, the docs' code and the package" ON)
 set(KALMAN_LONG_RUN 1000000 CACHE STRING "The number of steps in the longest tests")

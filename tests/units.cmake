@@ -36,7 +36,7 @@ function(add_test_program program)
 
     string(REPLACE _test.cpp "" name ${unit})
     set(command ${program} --filenames-as-tags --warn NoAssertions "[#${stem}]")
-    if(name MATCHES "reference$")
+    if(name MATCHES "shared$")
       add_shared_test(${name} ${command})
     else()
       add_test(NAME ${name} COMMAND ${command})

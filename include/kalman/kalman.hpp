@@ -1,6 +1,21 @@
 #pragma once
 
-/// The whole library.
+/// @file
+/// The whole library, except for the `operator<<` of `<kalman/io.hpp>`.
+
+#include <kalman/core/requirements.hpp>
+#include <kalman/version.hpp>
+
+#ifdef KALMAN_CAN_COMPILE
+// Eigen cannot compile beside these macros of Arduino's, so they are set aside for a moment.
+#pragma push_macro("B1")
+#pragma push_macro("F")
+#pragma push_macro("abs")
+#pragma push_macro("round")
+#undef B1
+#undef F
+#undef abs
+#undef round
 
 #include <kalman/bank/filter_bank.hpp>
 #include <kalman/design/continuous_process.hpp>
@@ -33,3 +48,9 @@
 #include <kalman/tracking/assign.hpp>
 #include <kalman/tracking/interacting_models.hpp>
 #include <kalman/tracking/timeline.hpp>
+
+#pragma pop_macro("B1")
+#pragma pop_macro("F")
+#pragma pop_macro("abs")
+#pragma pop_macro("round")
+#endif

@@ -1,7 +1,7 @@
 # Fails if a header in INCLUDE includes one from a later folder, or goes beyond standard C++ where it may not.
 cmake_minimum_required(VERSION 3.21)
-set(layers core linalg equations math policies models estimates methods filters design fusion bank tracking series linear kalman)
-set(knows_the_compiler core/compiler.hpp linalg/register.hpp)
+set(layers version core linalg equations math policies models estimates methods filters design fusion bank tracking series linear kalman io)
+set(knows_the_compiler core/compiler.hpp core/requirements.hpp linalg/register.hpp)
 
 file(GLOB_RECURSE headers RELATIVE ${INCLUDE} ${INCLUDE}/*.hpp)
 foreach(header ${headers})
@@ -16,7 +16,7 @@ foreach(header ${headers})
     endif()
   endforeach()
 
-  file(STRINGS ${INCLUDE}/${header} extensions REGEX "__[A-UW-Za-z]|gnu::|_Pragma|#pragma [^o]|asm *\\(|_mm[0-9]*_")
+  file(STRINGS ${INCLUDE}/${header} extensions REGEX "__[A-UW-Za-z]|gnu::|_Pragma|#pragma [^op]|asm *\\(|_mm[0-9]*_")
   if(extensions AND NOT header IN_LIST knows_the_compiler)
     message(SEND_ERROR "${header} goes beyond standard C++: ${extensions}")
   endif()

@@ -5,7 +5,7 @@ namespace {
 
 template <int N, int M>
 void check_discrete(const std::string& name) {
-  const Row row = read_shared("reference/dare_" + name + ".csv")[0];
+  const Row row = read_reference("dare_" + name)[0];
   const auto steady = steady_state(LinearProcess{row.matrix<N>("A"), row.matrix<N>("Q")},
                                    LinearMeasurement{row.matrix<M, N>("H"), row.matrix<M>("R")}, row.matrix<N, M>("N"));
   REQUIRE(steady.status() == Status::ok);
@@ -17,7 +17,7 @@ void check_discrete(const std::string& name) {
 
 template <int N, int M>
 void check_continuous(const std::string& name) {
-  const Row row = read_shared("reference/care_" + name + ".csv")[0];
+  const Row row = read_reference("care_" + name)[0];
   const auto steady = continuous_steady_state(ContinuousProcess{row.matrix<N>("F"), row.matrix<N>("Qc")},
                                               LinearMeasurement{row.matrix<M, N>("H"), row.matrix<M>("Rc")});
   REQUIRE(steady.status() == Status::ok);
@@ -27,7 +27,7 @@ void check_continuous(const std::string& name) {
 
 template <int N>
 void check_van_loan(const std::string& name) {
-  const Row row = read_shared("reference/van_loan_" + name + ".csv")[0];
+  const Row row = read_reference("van_loan_" + name)[0];
   const ContinuousProcess process{row.matrix<N>("F"), row.matrix<N, 1>("Bc"), row.matrix<N>("Qc")};
   CHECK(error(process.transition(row["dt"]), row.matrix<N>("A")) < reference_tolerance);
   CHECK(error(process.control(row["dt"]), row.matrix<N, 1>("B")) < reference_tolerance);

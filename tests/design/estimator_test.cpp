@@ -2,7 +2,7 @@
 #include "support/testing.hpp"
 
 TEST_CASE("Estimators equal those of Octave's kalman") {
-  for (const Row& row : read_own("design/octave_estimators.csv")) {
+  for (const Row& row : read_reference("octave_estimators")) {
     const Plant plant{row.matrix<4>("A"), row.matrix<4, 3>("B"), row.matrix<3, 4>("C"), row.matrix<3>("D"),
                       row["discrete"] == 1 ? Time::discrete : Time::continuous};
     const Matrix<2> Q = row.matrix<2>("Q");

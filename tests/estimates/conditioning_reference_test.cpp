@@ -21,7 +21,7 @@ double worst_entry(const Row& row) {
 }  // namespace
 
 TEST_CASE("Reference: the UD estimate survives nearly equal rows of H") {
-  for (const Row& row : read_shared("reference/ill_conditioned.csv")) {
+  for (const Row& row : read_reference("ill_conditioned")) {
     std::ostringstream errors;
     errors << row["e"] << ": float " << worst_entry<Estimate, float>(row) << ' ' << worst_entry<UdEstimate, float>(row)
            << ' ' << worst_entry<InformationEstimate, float>(row) << ", double " << worst_entry<Estimate, double>(row)
@@ -40,7 +40,7 @@ TEST_CASE("Reference: the plain estimate is as precise as the table says") {
   const std::map<double, double> in_float{{4, 4.5e-7}, {8, 8.5e-5}, {12, 0.15}, {16, 0.15}, {20, 0.15}};
   const std::map<double, double> in_double{{4, 2.5e-16}, {8, 2.5e-13}, {12, 2.5e-13}, {16, 5.5e-8},
                                            {20, 8.5e-6}, {28, 0.15},   {44, 0.15}};
-  for (const Row& row : read_shared("reference/ill_conditioned.csv")) {
+  for (const Row& row : read_reference("ill_conditioned")) {
     CAPTURE(row["e"]);
     if (in_float.contains(row["e"])) CHECK(worst_entry<Estimate, float>(row) < in_float.at(row["e"]));
     if (in_double.contains(row["e"])) CHECK(worst_entry<Estimate, double>(row) < in_double.at(row["e"]));

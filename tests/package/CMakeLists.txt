@@ -1,4 +1,4 @@
-# The library as its users meet it: the examples, the code in the docs, and the three ways to consume it.
+# The library as its users meet it: the examples, the code in the docs, and the ways to consume it.
 
 # Adds an example as a program, whose name begins with `prefix`.
 function(add_example prefix source)
@@ -46,8 +46,18 @@ endforeach()
 
 include(released.cmake)
 
-foreach(way find_package fetch_content include_path)
-  add_test(NAME package/${way} COMMAND ${CMAKE_COMMAND} -DWAY=${way} -DSOURCE=${PROJECT_SOURCE_DIR}
-    -DBUILD=${PROJECT_BINARY_DIR} -DVERSION=${PROJECT_VERSION} -DCOMPILER=${CMAKE_CXX_COMPILER}
-    -DEIGEN=${eigen_headers} -DEIGEN_PACKAGE=${Eigen3_DIR} -P ${CMAKE_CURRENT_SOURCE_DIR}/consume.cmake)
+find_program(KALMAN_pkg_config_TOOL pkg-config)
+find_program(KALMAN_colcon_TOOL colcon)
+foreach(way find_package fetch_content include_path pkg_config colcon)
+  if(KALMAN_${way}_TOOL MATCHES NOTFOUND OR (way STREQUAL colcon AND NOT Eigen3_DIR))
+    add_skipped_test(package/${way} "this tool, or an installed Eigen, is missing")
+    continue()
+  endif()
+  add_test(NAME package/${way} COMMAND ${CMAKE_COMMAND} -DWAY=${way} -DTOOL=${KALMAN_${way}_TOOL}
+    -DSOURCE=${PROJECT_SOURCE_DIR} -DBUILD=${PROJECT_BINARY_DIR} -DVERSION=${PROJECT_VERSION}
+    -DCOMPILER=${CMAKE_CXX_COMPILER} -DEIGEN=${eigen_headers} -DEIGEN_PACKAGE=${Eigen3_DIR}
+    -P ${CMAKE_CURRENT_SOURCE_DIR}/consume.cmake)
 endforeach()
+
+add_test(NAME package/own_eigen COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DCOMPILER=${CMAKE_CXX_COMPILER}
+  -DWORK=${CMAKE_CURRENT_BINARY_DIR}/own_eigen -P ${CMAKE_CURRENT_SOURCE_DIR}/own_eigen.cmake)

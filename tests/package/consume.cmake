@@ -1,4 +1,4 @@
-# Builds and runs the voltage example outside the checkout, in the given WAY.
+# Builds and runs the voltage example outside the checkout, in the given WAY. TOOL is the program that this way needs.
 cmake_minimum_required(VERSION 3.21)
 string(RANDOM LENGTH 10 name)
 set(work /tmp/kalman-${WAY}-${name})
@@ -23,6 +23,15 @@ function(make_repository folder tag)
   run(git -C ${folder} -c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false commit -qm Copy)
 endfunction()
 
+function(make_kalman_repository)
+  make_repository(kalman main ${SOURCE}/CMakeLists.txt ${SOURCE}/LICENSE ${SOURCE}/.tools ${SOURCE}/include)
+endfunction()
+
+function(unpack_archive)
+  run(${CMAKE_CPACK_COMMAND} --config ${BUILD}/CPackConfig.cmake -B .)
+  run(${CMAKE_COMMAND} -E tar xf kalman-${VERSION}.tar.gz)
+endfunction()
+
 function(build_with_cmake)
   run(${CMAKE_COMMAND} -S . -B build -DCMAKE_CXX_COMPILER=${COMPILER} --no-warn-unused-cli ${ARGN})
   run(${CMAKE_COMMAND} --build build)
@@ -31,8 +40,7 @@ function(build_with_cmake)
 endfunction()
 
 if(WAY STREQUAL "find_package")
-  run(${CMAKE_CPACK_COMMAND} --config ${BUILD}/CPackConfig.cmake -B .)
-  run(${CMAKE_COMMAND} -E tar xf kalman-${VERSION}.tar.gz)
+  unpack_archive()
   file(GLOB_RECURSE strays ${work}/kalman-${VERSION}/*.cpp ${work}/kalman-${VERSION}/bin/*)
   if(strays)
     message(FATAL_ERROR "The package holds more than the library: ${strays}")
@@ -46,12 +54,27 @@ if(WAY STREQUAL "find_package")
   build_with_cmake(-DCMAKE_PREFIX_PATH=${work}/kalman-${VERSION} -DEigen3_DIR=${EIGEN_PACKAGE})
 elseif(WAY STREQUAL "fetch_content")
   # Eigen is hidden, so that kalman has to fetch it in turn.
-  make_repository(kalman main ${SOURCE}/CMakeLists.txt ${SOURCE}/LICENSE ${SOURCE}/.tools ${SOURCE}/include
-    ${SOURCE}/examples ${SOURCE}/tests)
+  make_kalman_repository()
   make_repository(eigen headers ${EIGEN}/Eigen)
   run(git -C eigen -c tag.gpgsign=false tag 3.4.0)
   build_with_cmake(-DREPOSITORY=file://${work}/kalman -DCMAKE_DISABLE_FIND_PACKAGE_Eigen3=ON
     -DKALMAN_Eigen3_REPOSITORY=file://${work}/eigen)
+elseif(WAY STREQUAL "pkg_config")
+  unpack_archive()
+  file(WRITE ${work}/eigen/eigen3.pc "Name: Eigen3\nDescription: Eigen\nVersion: 3.4.0\nCflags: -isystem ${EIGEN}\n")
+  set(ENV{PKG_CONFIG_PATH} ${work}/kalman-${VERSION}/share/pkgconfig:${work}/eigen)
+  run(${TOOL} --cflags "kalman = ${VERSION}")
+  separate_arguments(flags UNIX_COMMAND "${output}")
+  run(${COMPILER} -std=c++20 ${flags} voltage.cpp -o voltage)
+  run(./voltage)
+elseif(WAY STREQUAL "colcon")
+  # A workspace of two plain CMake packages. colcon has to find out by itself that kalman comes first.
+  file(COPY ${SOURCE}/CMakeLists.txt ${SOURCE}/LICENSE ${SOURCE}/.tools ${SOURCE}/include ${SOURCE}/examples
+    ${SOURCE}/tests DESTINATION ${work}/workspace/src/kalman)
+  file(COPY ${work}/CMakeLists.txt ${work}/voltage.cpp DESTINATION ${work}/workspace/src/consumer)
+  run(${CMAKE_COMMAND} -E chdir workspace ${TOOL} build --cmake-args --no-warn-unused-cli
+    -DCMAKE_CXX_COMPILER=${COMPILER} -DEigen3_DIR=${EIGEN_PACKAGE})
+  run(workspace/build/consumer/voltage)
 else()
   file(COPY ${SOURCE}/include DESTINATION ${work})
   run(${COMPILER} -std=c++20 -O2 -Wall -Wextra -Wpedantic -I include -isystem ${EIGEN} voltage.cpp -o voltage)

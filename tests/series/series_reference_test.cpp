@@ -17,7 +17,7 @@ struct Sample {
 }  // namespace
 
 TEST_CASE("Reference: smoothing with controls, uneven steps and a gap") {
-  const std::vector<Row> rows = read_shared("reference/smoother.csv");
+  const std::vector<Row> rows = read_reference("smoother");
   std::vector<Sample> samples;
   for (std::size_t k = 1; k < rows.size(); ++k)
     samples.push_back({rows[k].vector<2>("z"), rows[k]["dt"], rows[k].vector<2>("u")});
@@ -34,7 +34,7 @@ TEST_CASE("Reference: smoothing with controls, uneven steps and a gap") {
 
 TEST_CASE("Reference: the CO₂ record, smoothed and fitted") {
   std::vector<double> z;
-  for (const Row& row : read_shared("data/co2.csv")) z.push_back(row["co2"]);
+  for (const Row& row : read_example_data("co2")) z.push_back(row["co2"]);
   const auto make = [](const Vector<4>& v) {
     const auto process = join(LocalTrend{Variance{v(1), v(2)}}, Seasonal<2>{365.25 / 7, Variance{v(3)}});
     return KalmanFilter{process, SumMeasurement{process, Variance{v(0)}},
@@ -42,11 +42,11 @@ TEST_CASE("Reference: the CO₂ record, smoothed and fitted") {
   };
   const Vector<4> given{0.1, 0.02, 1e-7, 1e-5};
   const auto smoothed = *smooth(make(given), z, Start::correct);
-  for (const Row& row : read_shared("reference/co2.csv")) {
+  for (const Row& row : read_reference("co2")) {
     CHECK(estimate_error(smoothed[static_cast<std::size_t>(row["row"])], row.vector<6>("x_smooth"),
                          row.matrix<6>("P_smooth")) < reference_tolerance);
   }
-  const Row summary = read_shared("reference/co2_summary.csv")[0];
+  const Row summary = read_reference("co2_summary")[0];
   CHECK(error(*log_likelihood(make(given), z, Start::correct), summary["loglik"]) < reference_tolerance);
   if (KALMAN_LONG_RUN < 1000000) return;  // a build without optimization
 
@@ -63,11 +63,11 @@ TEST_CASE("Reference: the CO₂ record, smoothed and fitted") {
 
 TEST_CASE("Reference: expectation maximization") {
   std::vector<Vector<2>> z;
-  for (const Row& row : read_shared("reference/em_readings.csv")) z.push_back(row.vector<2>("z"));
+  for (const Row& row : read_reference("em_readings")) z.push_back(row.vector<2>("z"));
   const KalmanFilter filter{LinearProcess{Matrix<2>{{0.9, 0.2}, {-0.1, 0.8}}, Variance{1}},
                             LinearMeasurement{Matrix<2>{{1, 0.5}, {0, 1}}, Variance{1}},
                             Estimate{Vector<2>::Zero(), Variance{1}}};
-  for (const Row& row : read_shared("reference/em.csv")) {
+  for (const Row& row : read_reference("em")) {
     const auto found = expectation_maximization(filter, z, Start::correct,
                                                 EmOptions{.iterations = static_cast<int>(row["iterations"])});
     CHECK_FALSE(found->converged);

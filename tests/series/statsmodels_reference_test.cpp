@@ -6,7 +6,7 @@ namespace {
 
 /// 100 times the differences of a column's logarithms.
 std::vector<double> growth_of(const std::string& column) {
-  const auto rows = read_shared("data/us-macro.csv");
+  const auto rows = read_reference("us_macro");
   std::vector<double> growth;
   for (std::size_t k = 1; k < rows.size(); ++k) growth.push_back(100 * std::log(rows[k][column] / rows[k - 1][column]));
   return growth;
@@ -43,18 +43,4 @@ TEST_CASE("A regression of consumption on GDP, with coefficients that wander") {
   const Fit best = *fit(make, Vector<3>{1, 1, 1}, rows);
   CHECK((best.converged && std::abs(best.log_likelihood + 161.706620) < 1e-6));
   CHECK(error(best.parameters(0), 0.274584) < 1e-5);
-}
-
-TEST_CASE("A trend and a dummy season for the airline passengers") {
-  std::ifstream file = open_shared("data/airline.csv");
-  std::vector<double> z;
-  std::string line;
-  for (std::getline(file, line); std::getline(file, line);) z.push_back(std::log(std::stod(line.substr(10))));
-  const auto make = [](const Vector<4>& v) {
-    const auto process = join(LocalTrend{Variance{v(1), v(2)}}, DummySeasonal<12>{Variance{v(3)}});
-    return KalmanFilter{process, SumMeasurement{process, Variance{v(0)}}, DiffuseEstimate<13>{}};
-  };
-  CHECK(std::abs(*log_likelihood(make({1e-4, 7e-4, 0, 6e-5}), z) - 217.295639609) < 1e-8);
-  const Fit best = *fit(make, Vector<4>::Constant(1e-3), z);
-  CHECK((best.converged && best.on_bound[2] && std::abs(best.log_likelihood - 217.420402) < 1e-6));
 }

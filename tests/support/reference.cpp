@@ -30,6 +30,11 @@ std::vector<Row> read(const std::string& path) {
 }  // namespace
 
 std::vector<Row> read_shared(const std::string& path) { return read(KALMAN_SHARED_DIR "/" + path); }
-std::vector<Row> read_own(const std::string& path) { return read(KALMAN_TESTS_DIR "/" + path); }
+std::vector<Row> read_reference(const std::string& name) {
+  return read(KALMAN_TESTS_DIR "/reference/" + name + ".csv");
+}
+std::vector<Row> read_example_data(const std::string& name) {
+  return read(KALMAN_TESTS_DIR "/../examples/data/" + name + ".csv");
+}
 
 }  // namespace support

@@ -35,12 +35,14 @@ struct Row {
   }
 };
 
-std::ifstream open_shared(const std::string& path);
+/// Reads the file of this name in tests/reference, which has at least one row.
+std::vector<Row> read_reference(const std::string& name);
 
-/// Reads a CSV file of numbers, given by its path within the shared folder. It has at least one row.
+/// The same for a file in examples/data.
+std::vector<Row> read_example_data(const std::string& name);
+
+// These two take a path within the shared folder, which holds the data that may not be copied into the project.
 std::vector<Row> read_shared(const std::string& path);
-
-/// The same for a file within tests/.
-std::vector<Row> read_own(const std::string& path);
+std::ifstream open_shared(const std::string& path);
 
 }  // namespace support

@@ -2,8 +2,8 @@
 
 /// What nearly every test file needs.
 
+#include <kalman/io.hpp>
 #include <kalman/kalman.hpp>
-#include <ostream>
 #include <span>
 #include <string>
 #include <vector>
@@ -11,10 +11,6 @@
 #include "support/catch.hpp"
 #include "support/numbers.hpp"
 #include "support/plain_filter.hpp"
-
-namespace kalman {
-inline std::ostream& operator<<(std::ostream& out, Status status) { return out << message(status); }
-}  // namespace kalman
 
 namespace support {
 

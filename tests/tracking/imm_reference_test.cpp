@@ -13,7 +13,7 @@ TEST_CASE("Reference: interacting multiple models") {
       Matrix<2>{{0.97, 0.03}, {0.1, 0.9}}, Vector<2>{0.8, 0.2},
       filter(ConstantVelocity<2>{Variance{0}}.transition(1), 0.01),
       filter(Matrix<4>{{1, 0, s / w, (c - 1) / w}, {0, 1, (1 - c) / w, s / w}, {0, 0, c, -s}, {0, 0, s, c}}, 0.25)};
-  for (const Row& row : read_shared("reference/imm.csv")) {
+  for (const Row& row : read_reference("imm")) {
     REQUIRE((mixture.predict() && mixture.correct(row.vector<2>("z"))));
     CHECK(estimate_error(mixture, row.vector<4>("x"), row.matrix<4>("P")) < reference_tolerance);
     CHECK(error(mixture.probabilities(), row.vector<2>("mu")) < reference_tolerance);

@@ -56,8 +56,8 @@ class BankInterface {
   /// The handles, as they were added, except that a removed track's place goes to the last one. Adding or removing a
   /// track ends the life of this view.
   [[nodiscard]] std::span<const Track> tracks() const { return data_.table.tracks().subspan(begin_, size()); }
-  [[nodiscard]] std::size_t size() const { return slots().size(); }
-  [[nodiscard]] bool contains(Track track) const { return slots().hold(data_.table.slot_of(track)); }
+  [[nodiscard]] std::size_t size() const { return own_slots().size(); }
+  [[nodiscard]] bool contains(Track track) const { return own_slots().hold(data_.table.slot_of(track)); }
 
   /// Moves all tracks one step ahead. It takes `dt`, then u, as the process needs them. u may be a range, with one for
   /// each track.
@@ -75,12 +75,13 @@ class BankInterface {
 
   /// Takes in one reading for each track, in the order of `tracks()`. A `Mask`, a `Gate` or both may follow.
   BankStep correct(const Readings auto& readings, const CorrectOption auto&... options) {
-    return correct_with(data_.sensor, data_.sensor_status, slots(), readings, options...);
+    return correct_with(data_.sensor, data_.sensor_status, own_slots(), readings, options...);
   }
 
   /// Takes in one reading for each of these tracks. If one is unknown or listed twice, nothing changes.
   BankStep correct(const Tracks auto& matched, const Readings auto& readings, const CorrectOption auto&... options) {
-    return correct_with(data_.sensor, data_.sensor_status, Matches<Storage>{slots(), matched}, readings, options...);
+    return correct_with(data_.sensor, data_.sensor_status, Matches<Storage>{own_slots(), matched}, readings,
+                        options...);
   }
 
   /// Takes in a reading for one track.
@@ -91,11 +92,11 @@ class BankInterface {
 
   /// The first two with another sensor, or with a range of them, one for each reading.
   BankStep correct(const Policies auto& sensors, const Readings auto& readings, const CorrectOption auto&... options) {
-    return correct_with(sensors, Status::ok, slots(), readings, options...);
+    return correct_with(sensors, Status::ok, own_slots(), readings, options...);
   }
   BankStep correct(const Policies auto& sensors, const Tracks auto& matched, const Readings auto& readings,
                    const CorrectOption auto&... options) {
-    return correct_with(sensors, Status::ok, Matches<Storage>{slots(), matched}, readings, options...);
+    return correct_with(sensors, Status::ok, Matches<Storage>{own_slots(), matched}, readings, options...);
   }
 
   /// x = W x + t and P = W P Wᵀ for all tracks, as when the camera has moved. Invalid values change none of them.
@@ -104,8 +105,8 @@ class BankInterface {
     const TransformationFor<Belief> edit = transformation_from<Belief>(W, t);
     if (edit.status != Status::ok) return edit.status;
     if (!edit.template fits<typename Belief::Form>()) return Status::coupled_axes;
-    const BankStep step = predict_batches<Belief>(slots(), TransformingProcess<typename Belief::Form>{edit}, Status::ok,
-                                                  NoInputs{}, Scalar{1});
+    const BankStep step = predict_batches<Belief>(own_slots(), TransformingProcess<typename Belief::Form>{edit},
+                                                  Status::ok, NoInputs{}, Scalar{1});
     return step.status() == Status::non_finite_process ? BankStep{Status::non_finite_edit, step.failed()} : step;
   }
 
@@ -113,7 +114,7 @@ class BankInterface {
   template <class Given = BracedIndices, class Value = PartValue<Belief, Given>, class Covariance>
   Outcome set(Track track, const Given& part, const Value& value, const Covariance& P) {
     const std::size_t slot = data_.table.slot_of(track);
-    if (!slots().hold(slot)) return Status::unknown_track;
+    if (!own_slots().hold(slot)) return Status::unknown_track;
     Belief estimate = data_.estimate(slot);
     const Outcome edited = estimate.set(part, value, P);
     if (edited) data_.set(slot, estimate, data_.status(slot), data_.nis(slot));
@@ -150,8 +151,10 @@ class BankInterface {
                   "bank.estimate(track), and give it back with bank.reset(track, estimate)");
   }
 
-  [[nodiscard]] Slots<Storage> slots() { return {data_, begin_, std::max(begin_, std::min(end_, data_.table.size()))}; }
-  [[nodiscard]] Slots<const Storage> slots() const {
+  [[nodiscard]] Slots<Storage> own_slots() {
+    return {data_, begin_, std::max(begin_, std::min(end_, data_.table.size()))};
+  }
+  [[nodiscard]] Slots<const Storage> own_slots() const {
     return {data_, begin_, std::max(begin_, std::min(end_, data_.table.size()))};
   }
 
@@ -164,10 +167,10 @@ class BankInterface {
     if constexpr (TimedProcess<Process>) {
       return [&]<class Dt>(const Dt& dt, const auto&... u) {
         static_assert(Number<Dt>, "kalman: all tracks of a bank share one dt");
-        return predict_batches<Belief>(slots(), processes, known, inputs_from<Scalar>(NoInputs{}, dt), u...);
+        return predict_batches<Belief>(own_slots(), processes, known, inputs_from<Scalar>(NoInputs{}, dt), u...);
       }(arguments...);
     } else {
-      return predict_batches<Belief>(slots(), processes, known, NoInputs{}, arguments...);
+      return predict_batches<Belief>(own_slots(), processes, known, NoInputs{}, arguments...);
     }
   }
 
@@ -199,7 +202,7 @@ class BankInterface {
     static_assert(check_readings<Sensors, Values>());
     if (!serves(sensors, size()) || std::cmp_not_equal(table.rows(), size()) || table.cols() != std::ssize(detections))
       return Status::unequal_lengths;
-    return tabulate_nis<Belief>(slots(), sensors, known, detections, table);
+    return tabulate_nis<Belief>(own_slots(), sensors, known, detections, table);
   }
 
   std::size_t begin_;

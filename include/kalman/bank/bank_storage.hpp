@@ -67,8 +67,7 @@ struct BankStorage {
     set(slot, estimate(last), status(last), nis(last));
   }
 
-  void set(std::size_t slot, const Belief& estimate, Status status = Status::ok,
-           Scalar nis = std::numeric_limits<Scalar>::quiet_NaN()) {
+  void set(std::size_t slot, const Belief& estimate, Status status = Status::ok, Scalar nis = not_a_number<Scalar>()) {
     Block& block = blocks[slot / width];
     const auto put = [&](L& place, Scalar value) { place.at(lane_of(slot)) = value; };
     for (int i = 0; i < N; ++i) put(block.x[i], moments_of(estimate).x[i]);
@@ -84,7 +83,7 @@ struct BankStorage {
     const Block& block = known ? blocks[slot / width] : none;
     Moments<typename Belief::Form> moments{{}, {}, known ? Status::ok : Status::unknown_track};
     const auto get = [&](const L& place, Scalar& value) {
-      value = known ? place[lane_of(slot)] : std::numeric_limits<Scalar>::quiet_NaN();
+      value = known ? place[lane_of(slot)] : not_a_number<Scalar>();
     };
     for (int i = 0; i < N; ++i) get(block.x[i], moments.x[i]);
     Form::for_numbers(block.form, moments.form, get);

@@ -116,9 +116,9 @@ BankStep correct_batches(const auto& selection, const Sensors& sensors, Status k
     auto step = correct_batch(block, model, batch, reading);
 
     const Truth<L> judged = step.checks.passed() || tally.note(batch.active, step.checks, notes.statuses);
-    block.nis = all(judged) ? step.statistics.nis
-                            : select(judged, step.statistics.nis,
-                                     select(batch.active, L{std::numeric_limits<Scalar>::quiet_NaN()}, block.nis));
+    block.nis = all(judged)
+                    ? step.statistics.nis
+                    : select(judged, step.statistics.nis, select(batch.active, L{not_a_number<Scalar>()}, block.nis));
     if (any(step.statistics.precision_at_risk && step.checks.passed())) tally.precision_at_risk = true;
   });
   return tally.result(model.status());
@@ -126,19 +126,18 @@ BankStep correct_batches(const auto& selection, const Sensors& sensors, Status k
 
 /// Sets `table(i, j)` to the NIS of track i with reading j, or to infinity where there is none.
 template <class Belief, class Sensors>
-Status tabulate_nis(const auto& slots, const Sensors& sensors, Status known, const auto& readings, auto& table) {
+Status tabulate_nis(const auto& selection, const Sensors& sensors, Status known, const auto& readings, auto& table) {
   using L = typename BankStorage<Belief>::L;
   using Scalar = typename Belief::Scalar;
   auto sensor = sensor_in_lanes<Belief>(sensors, known);
   Tally tally;
-  slots.for_batches([&](const auto& block, const auto& /*notes*/, const Batch<L>& batch) {
+  selection.for_batches([&](const auto& block, const auto& /*notes*/, const Batch<L>& batch) {
     auto model = linearize_batch(sensor, block, batch);
     auto innovation = innovate(block.form, model, model.value, first_bits(64));
     innovation.checks.require(is_finite(model.value), Status::non_finite_sensor);
     for (Eigen::Index j = 0; const auto& z : readings) {
       const L nis = innovation.gain.nis(model.innovation(gather(z, batch)));
-      const L cells =
-          select(innovation.checks.passed() && is_finite(nis), nis, L{std::numeric_limits<Scalar>::infinity()});
+      const L cells = select(innovation.checks.passed() && is_finite(nis), nis, L{infinity<Scalar>()});
       const auto first = static_cast<Eigen::Index>(batch.first);
       const int count = std::popcount(batch.active.bits);
       if constexpr (std::remove_cvref_t<decltype(table)>::IsRowMajor) {

@@ -110,7 +110,7 @@ class FilterBank
 
   /// Of the track's last reading, even a rejected one. It is NaN if there was none, or if that step failed.
   [[nodiscard]] Scalar nis(Track track) const {
-    return slot_of(track) == no_slot ? std::numeric_limits<Scalar>::quiet_NaN() : this->data_.nis(slot_of(track));
+    return slot_of(track) == no_slot ? detail::not_a_number<Scalar>() : this->data_.nis(slot_of(track));
   }
 
   /// Whether the bank's policies are valid. The tracks have a `status` each.

@@ -41,16 +41,16 @@ struct Slots {
 /// Some of those slots, by their handles. Each is marked in its block's notes until the block is visited.
 template <class Storage>
 struct Matches {
-  Slots<Storage> slots;
+  Slots<Storage> among;
   std::span<const Track> tracks;
 
   [[nodiscard]] std::size_t size() const { return tracks.size(); }
 
   [[nodiscard]] Status mark() const {
     for (std::size_t k = 0; k < tracks.size(); ++k) {
-      const std::size_t slot = slots.storage.table.slot_of(tracks[k]);
-      if (!slots.hold(slot)) return unmark(k, Status::unknown_track);
-      auto& notes = slots.storage.notes[slot / Storage::width];
+      const std::size_t slot = among.storage.table.slot_of(tracks[k]);
+      if (!among.hold(slot)) return unmark(k, Status::unknown_track);
+      auto& notes = among.storage.notes[slot / Storage::width];
       if (notes.matched[Storage::lane_of(slot)]) return unmark(k, Status::repeated_track);
       notes.matched.bits |= 1U << Storage::lane_of(slot);
       notes.items[slot % Storage::width] = static_cast<std::uint32_t>(k);
@@ -68,10 +68,10 @@ struct Matches {
 
   KALMAN_INLINE void for_marked(std::span<const Track> marked, const auto& visit) const {
     for (const Track track : marked) {
-      const std::size_t block = slots.storage.table.slot_of(track) / Storage::width;
-      auto& notes = slots.storage.notes[block];
+      const std::size_t block = among.storage.table.slot_of(track) / Storage::width;
+      auto& notes = among.storage.notes[block];
       if (!any(notes.matched)) continue;
-      visit(slots.storage.blocks[block], notes, Batch<typename Storage::L>{notes.matched, 0, notes.items.data()});
+      visit(among.storage.blocks[block], notes, Batch<typename Storage::L>{notes.matched, 0, notes.items.data()});
       notes.matched = {};
       notes.items = {};
     }

@@ -1,16 +1,21 @@
 #pragma once
 
-/// What the library asks of the compiler. Only this file and `linalg/register.hpp` go beyond standard C++, and
-/// neither does if the user defines KALMAN_STANDARD_CPP. No other macro is for users.
+/// What the library asks of the compiler. Only this file and `linalg/register.hpp` go beyond standard C++. Neither does
+/// with a compiler other than GCC or Clang, or if the user defines KALMAN_STANDARD_CPP. The macros that this file
+/// defines are internal.
 
 #include <cstdlib>
 
-#if defined(__GNUC__) && !defined(KALMAN_STANDARD_CPP)
-#define KALMAN_EXTENSIONS 1
-#define KALMAN_ABI_WITH(bytes) simd_##bytes
-#else
+#if !defined(__GNUC__) || defined(KALMAN_STANDARD_CPP)
 #define KALMAN_EXTENSIONS 0
 #define KALMAN_ABI_WITH(bytes) array_##bytes
+#elif defined(__CUDA_ARCH__)
+// nvcc reads host code a second time for the GPU, where it allows no vector types. It generates nothing from it there.
+#define KALMAN_EXTENSIONS 0
+#define KALMAN_ABI_WITH(bytes) simd_##bytes
+#else
+#define KALMAN_EXTENSIONS 1
+#define KALMAN_ABI_WITH(bytes) simd_##bytes
 #endif
 
 // The size of a SIMD register decides the layout of estimates, banks and Eigen's matrices. So the library lives in an
@@ -76,7 +81,7 @@ inline namespace KALMAN_ABI {}
 namespace kalman::inline KALMAN_ABI::detail {
 
 /// Whether the optimizer takes it that no number is NaN or infinite, as under -ffast-math.
-#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+#if (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__) || defined(_M_FP_FAST)
 inline constexpr bool assumes_finite = true;
 #else
 inline constexpr bool assumes_finite = false;

@@ -12,7 +12,7 @@ Result<Bits> distinct_indices(const std::array<int, Count>& indices, int size) {
   Bits set = 0;
   for (const int index : indices) {
     if (index < 0 || index >= size || has(set, index)) return Status::invalid_index;
-    set |= bit(index);
+    set |= one_bit(index);
   }
   return set;
 }

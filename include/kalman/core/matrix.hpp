@@ -77,9 +77,9 @@ concept Sized = rows_of<T> == Rows && cols_of<T> == Cols;
 template <class T, class Scalar>
 concept MadeOf = Number<T> || std::same_as<ScalarOf<T>, Scalar>;
 
-/// Evaluates a `MatrixLike` into a plain matrix.
+/// Evaluates a `MatrixLike` into a plain matrix. nvcc cannot deduce a call whose return type holds `rows_of` here.
 template <class Scalar, MatrixLike T>
-KALMAN_INLINE Matrix<rows_of<T>, cols_of<T>, Scalar> evaluated(const T& value) {
+KALMAN_INLINE Matrix<Shape<T>::rows, Shape<T>::cols, Scalar> evaluated(const T& value) {
   if constexpr (Number<T>) {
     return Matrix<1, 1, Scalar>(static_cast<Scalar>(value));
   } else {

@@ -13,8 +13,8 @@ namespace detail {
 /// A set of indices below 64.
 using Bits = std::uint64_t;
 
-KALMAN_INLINE constexpr Bits bit(int i) { return Bits{1} << i; }
-KALMAN_INLINE constexpr Bits first_bits(int count) { return count >= 64 ? ~Bits{0} : bit(count) - 1; }
+KALMAN_INLINE constexpr Bits one_bit(int i) { return Bits{1} << i; }
+KALMAN_INLINE constexpr Bits first_bits(int count) { return count >= 64 ? ~Bits{0} : one_bit(count) - 1; }
 KALMAN_INLINE constexpr bool has(Bits set, int i) { return ((set >> i) & 1U) != 0; }
 
 // Never defined: a call while compiling is an error that shows the name.
@@ -66,8 +66,8 @@ struct Pattern {
 
  private:
   constexpr void set(int i, int j, Entry entry) {
-    if (entry != Entry::zero) nonzeros_[i] |= detail::bit(j);
-    if (entry == Entry::one) ones_[i] |= detail::bit(j);
+    if (entry != Entry::zero) nonzeros_[i] |= detail::one_bit(j);
+    if (entry == Entry::one) ones_[i] |= detail::one_bit(j);
   }
 
   constexpr bool read_row(int i, const char* text) {
@@ -91,7 +91,7 @@ consteval Pattern<M, N> decorrelated(Pattern<M, N> H, Pattern<M, M> R) {
       if (!has(R.nonzeros_[i], j)) continue;
       H.nonzeros_[i] |= H.nonzeros_[j];
       H.ones_[i] &= ~H.nonzeros_[j];
-      for (int k = j + 1; k < i; ++k) R.nonzeros_[i] |= has(R.nonzeros_[k], j) ? bit(k) : 0;
+      for (int k = j + 1; k < i; ++k) R.nonzeros_[i] |= has(R.nonzeros_[k], j) ? one_bit(k) : 0;
     }
   }
   return H;

@@ -174,13 +174,11 @@ enum class Status : std::uint8_t {
     case Status::invalid_time:
       return "the time stamp does not fit 64-bit nanoseconds (about 290 years to either side of 0); check its unit";
     case Status::invalid_switching:
-      return "the mode probabilities and each row of the switching matrix must lie in [0, 1] and sum to 1; entry (i, "
-             "j) "
-             "is from model i to model j";
+      return "the mode probabilities and each row of the switching matrix must lie in [0, 1] and sum to 1; entry "
+             "(i, j) is from model i to model j";
     case Status::non_finite_edit:
       return "a value, spread, W or t given to set, limit or transform holds NaN or infinity, or an edit or inflate "
-             "overflowed; "
-             "check where it comes from";
+             "overflowed; check where it comes from";
     case Status::invalid_factor:
       return "the factor of inflate is below 1, NaN or infinite; give one such as 1.02, and use limit to shrink P";
     case Status::invalid_huber:

@@ -102,7 +102,7 @@ class ContinuousProcess {
 
   /// A process that every step refuses.
   [[nodiscard]] Discrete unusable() const {
-    const Square nan = Square::Constant(std::numeric_limits<Scalar>::quiet_NaN());
+    const Square nan = Square::Constant(detail::not_a_number<Scalar>());
     if constexpr (Controls > 0) {
       return {nan, rates_.control() * nan(0), nan};
     } else {

@@ -37,16 +37,16 @@ Result<Mat> lyapunov(Mat F, Mat W) {
 /// Some gain that makes a detectable system stable: the best one for unit noises, by the doubling algorithm.
 template <class Mat>
 Result<Mat> stabilizing_gain(System<Mat> system) {
-  const Mat I = Mat::Identity(system.A.rows(), system.A.rows());
+  const Mat identity = Mat::Identity(system.A.rows(), system.A.rows());
   const Mat lengths = system.H.rowwise().squaredNorm();
   system.R = Mat{(lengths.array() > 0).select(lengths, 1)}.col(0).asDiagonal();
   system.C.setZero();
   Mat F = system.A;
   Mat G = sandwich<Mat>(system.H.transpose(), system.R.diagonal().cwiseInverse().asDiagonal());
-  Mat P = I;
+  Mat P = identity;
   for (int round = 0; round < most_doublings && F.allFinite(); ++round) {
     if (F.cwiseAbs().maxCoeff() < epsilon<typename Mat::Scalar>) return predictor_gain(system, P);
-    const Mat shrink = inverse_of<Mat>(I + times(P, G));
+    const Mat shrink = inverse_of<Mat>(identity + times(P, G));
     P += sandwich(F, times(shrink, P));
     G += sandwich<Mat>(F.transpose(), times(G, shrink));
     F = times(times(F, shrink), F);
@@ -75,18 +75,18 @@ bool has_undriven_mode(const System<Mat>& system) {
 template <class Mat>
 System<Mat> cayley_transform(const System<Mat>& system) {
   const auto n = system.A.rows();
-  const Mat I = Mat::Identity(n, n);
+  const Mat identity = Mat::Identity(n, n);
   // γ lies beyond every eigenvalue of A, and near the fastest of the filter.
   Work<2 * Mat::MaxRowsAtCompileTime, typename Mat::Scalar> hamiltonian(2 * n, 2 * n);
   hamiltonian << system.A, system.Q, times(*divide<Mat>(system.H.transpose(), system.R), system.H),
       system.A.transpose();
   const auto growth = cycle_growth(hamiltonian);
   const auto gamma = growth > 0 ? static_cast<typename Mat::Scalar>(n + 1) * growth : 1;
-  const Mat inverse = inverse_of<Mat>(gamma * I - system.A);
+  const Mat inverse = inverse_of<Mat>(gamma * identity - system.A);
   const Mat E = std::sqrt(2 * gamma) * inverse;
   const Mat J = times(system.H, inverse);
   const Mat cross = times(J, system.C);
-  return {2 * gamma * inverse - I,
+  return {2 * gamma * inverse - identity,
           times(system.H, E),
           sandwich(E, system.Q),
           system.R + sandwich(J, system.Q) + cross + cross.transpose(),

@@ -9,10 +9,10 @@ namespace detail {
 /// The states that A ties to this one, in either direction and through any others.
 template <class Mat>
 Bits block_around(int state, const Mat& A) {
-  Bits block = bit(state);
+  Bits block = one_bit(state);
   for (Bits before = 0; std::exchange(before, block) != block;) {
     for (int j = 0; j < A.cols(); ++j) {
-      for_bits(block, [&](int i) { block |= A(i, j) != 0 || A(j, i) != 0 ? bit(j) : 0; });
+      for_bits(block, [&](int i) { block |= A(i, j) != 0 || A(j, i) != 0 ? one_bit(j) : 0; });
     }
   }
   return block;

@@ -123,7 +123,7 @@ struct AxesForm {
     /// A set of states, as a set of those on one axis.
     static consteval Bits on_axis(Bits states, int axis) {
       Bits result = 0;
-      for (int i = 0; i < order; ++i) result |= has(states, axis + Axes * i) ? bit(i) : 0;
+      for (int i = 0; i < order; ++i) result |= has(states, axis + Axes * i) ? one_bit(i) : 0;
       return result;
     }
 

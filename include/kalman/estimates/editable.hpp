@@ -147,7 +147,7 @@ LimitFor<Types> limit_from(const Given& given, const Unit& largest) {
       for (int k = 0; const int row : rows_in_order<typename Types::Space>(indices_of(given))) {
         if (row < 0) break;
         edit.variances[row] = level_of<T>(finite, k);
-        if (is_none(largest.value(std::min(k++, count_of<Unit> - 1)))) edit.rows &= ~bit(row);
+        if (is_none(largest.value(std::min(k++, count_of<Unit> - 1)))) edit.rows &= ~one_bit(row);
       }
     }
   }

@@ -76,7 +76,7 @@ class BasicEstimate : public Editable<BasicEstimate<FormType, SpaceType>,
   /// A state that is not yet determined is NaN.
   [[nodiscard]] State state() const {
     Column<stored, Scalar> x = moments_.x;
-    for_undetermined([&](int i) { x[Space::place(i)] = std::numeric_limits<Scalar>::quiet_NaN(); });
+    for_undetermined([&](int i) { x[Space::place(i)] = not_a_number<Scalar>(); });
     return from_column<State>(x);
   }
 
@@ -84,7 +84,7 @@ class BasicEstimate : public Editable<BasicEstimate<FormType, SpaceType>,
   [[nodiscard]] Matrix<size, size, Scalar> covariance() const {
     Symmetric<size, Scalar> P = moments_.form.covariance();
     for_undetermined([&](int i) {
-      for (int j = 0; j < size; ++j) P(i, j) = i == j ? std::numeric_limits<Scalar>::infinity() : 0;
+      for (int j = 0; j < size; ++j) P(i, j) = i == j ? infinity<Scalar>() : 0;
     });
     return to_matrix(P);
   }
@@ -112,7 +112,8 @@ class BasicEstimate : public Editable<BasicEstimate<FormType, SpaceType>,
   KALMAN_INLINE friend const Moments<Form, stored>& moments_of(const BasicEstimate& estimate) {
     return estimate.moments_;
   }
-  friend Status apply_edit(BasicEstimate& estimate, const auto& edit) {
+  template <class Edit>
+  friend Status apply_edit(BasicEstimate& estimate, const Edit& edit) {
     return apply_to<Space>(estimate.moments_, edit);
   }
 

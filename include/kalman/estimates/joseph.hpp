@@ -49,11 +49,11 @@ KALMAN_INLINE auto joseph_update(Columns<N, N, T, Width>& P, const SparseRow<N, 
   auto Ph = P[j];
   auto factors = P[j];
   keep_in_memory(Ph);
-  factors.packs[j / Width] = blend(bit(j % Width), -r, factors.packs[j / Width]);
+  factors.packs[j / Width] = blend(one_bit(j % Width), -r, factors.packs[j / Width]);
   factors = factors * weight;
   KALMAN_UNROLL
   for (int i = 0; i < N; ++i) {
-    P[i].packs[j / Width] = blend(bit(j % Width), T{0}, P[i].packs[j / Width]);
+    P[i].packs[j / Width] = blend(one_bit(j % Width), T{0}, P[i].packs[j / Width]);
     P[i] = i == j ? k * r : P[i] - factors * Ph.at(i);
   }
   return ComponentGain<Column<N, T, Width>, T>{k, s, weight};

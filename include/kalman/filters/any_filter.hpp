@@ -22,11 +22,18 @@ using SensorOf = std::remove_cvref_t<decltype(std::declval<const Filter&>().sens
 template <class Filter>
 inline constexpr int own_reading_size = size_of_reading<SensorOf<Filter>, typename Filter::EstimateType>;
 
+/// Whether a filter takes its steps in any order and at any pace, as all but the one with a constant gain do.
+template <class Filter>
+concept TakesAnySteps = requires(const Filter& filter) { validity_of(filter); };
+
+/// Whether it has one process and one method, as all but `InteractingModels` do.
+template <class Filter>
+concept HasSingleModel = requires(const Filter& filter) { method_of(filter); };
+
 template <class Filter>
 consteval bool check_takes_any_steps() {
-  KALMAN_REQUIRE(
-      requires(const Filter& filter) { validity_of(filter); },
-      "a constant gain holds only at an even pace and with no reading missing; use KalmanFilter here")
+  KALMAN_REQUIRE(TakesAnySteps<Filter>,
+                 "a constant gain holds only at an even pace and with no reading missing; use KalmanFilter here")
   return true;
 }
 
@@ -40,9 +47,8 @@ consteval bool check_assignable() {
 template <class Filter>
 consteval bool check_single_model() {
   if constexpr (check_takes_any_steps<Filter>()) {
-    KALMAN_REQUIRE(
-        requires(const Filter& filter) { method_of(filter); },
-        "this needs a filter with one model; pass one of the filters of the InteractingModels")
+    KALMAN_REQUIRE(HasSingleModel<Filter>,
+                   "this needs a filter with one model; pass one of the filters of the InteractingModels")
     return true;
   }
   return false;

@@ -19,7 +19,7 @@ class Corrections : public Outcome {
 
   /// The NIS of the accepted readings, taken as one. In a well tuned filter its mean is `components()`. It is NaN after
   /// a failure.
-  [[nodiscard]] Scalar nis() const { return was_judged() ? totals_.nis : std::numeric_limits<Scalar>::quiet_NaN(); }
+  [[nodiscard]] Scalar nis() const { return was_judged() ? totals_.nis : detail::not_a_number<Scalar>(); }
 
   /// How many components of them all were used.
   [[nodiscard]] std::size_t components() const { return totals_.components; }

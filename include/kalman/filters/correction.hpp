@@ -37,7 +37,7 @@ class Correction : public Outcome {
   [[nodiscard]] Vector<M, Scalar> innovation() const { return detail::to_vector(statistics_.innovation); }
 
   /// The normalized innovation squared, yᵀ S⁻¹ y. In a well tuned filter its mean is `components()`.
-  [[nodiscard]] Scalar nis() const { return was_judged() ? statistics_.nis : std::numeric_limits<Scalar>::quiet_NaN(); }
+  [[nodiscard]] Scalar nis() const { return was_judged() ? statistics_.nis : detail::not_a_number<Scalar>(); }
 
   /// The log density of the reading, given all readings before it.
   [[nodiscard]] Scalar log_likelihood() const {

@@ -148,11 +148,13 @@ class Filter : public Editable<Filter<N, M, Process, Sensor, Belief, Method>, Be
 
   // For the library's wrappers.
   friend const Method& method_of(const Filter& filter) { return filter.method_; }
-  friend Status apply_edit(Filter& filter, const auto& edit) {
+  template <class Edit>
+  friend Status apply_edit(Filter& filter, const Edit& edit) {
     return filter.record_.note(apply_edit(filter.estimate_, edit));
   }
   /// A predict by another process, which is checked in full.
-  friend Status predict_by(Filter& filter, auto process, const auto&... arguments) {
+  template <class Other, class... Arguments>
+  friend Status predict_by(Filter& filter, Other process, const Arguments&... arguments) {
     const Status status = adopt<Scalar>(process, faults_of_Q);
     moments_of(filter.estimate_).predicts = 0;
     return filter.record_.note(checked_predict<true>(filter.estimate_, process, filter.method_, status, arguments...));

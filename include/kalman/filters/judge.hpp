@@ -27,7 +27,7 @@ KALMAN_INLINE Reading<Stored, T, Bits, AnyPassed, Restrained> screened(
     const auto h = row_of<T>(model.jacobian, i);
     const T variance = variance_along(h) + model.noise(i, i);
     if (!is_finite(y[i]) || !is_finite(variance) || variance_along.is_infinite(h)) continue;
-    if (!reading.gate.accepts(y[i] * reciprocal_or_zero(variance) * y[i], 1)) passed &= ~bit(i);
+    if (!reading.gate.accepts(y[i] * reciprocal_or_zero(variance) * y[i], 1)) passed &= ~one_bit(i);
   }
   return {reading.z, passed != 0 ? passed : Bits{reading.present}, {passed != 0}, reading.restraint};
 }

@@ -69,7 +69,7 @@ inline constexpr bool is_mask<Mask<M>> = true;
 template <int M>
 constexpr Bits bits_of(const Mask<M>& mask) {
   Bits bits = 0;
-  for (int i = 0; i < M; ++i) bits |= mask[i] ? bit(i) : 0;
+  for (int i = 0; i < M; ++i) bits |= mask[i] ? one_bit(i) : 0;
   return bits;
 }
 

@@ -36,7 +36,7 @@ class PredictedMeasurement : public Outcome {
       if (*this && detail::check_reading<Space>(reading) == Status::ok)
         return gain_.nis(only(present_, Space::minus(reading, mean_)));
     }
-    return std::numeric_limits<Scalar>::quiet_NaN();
+    return detail::not_a_number<Scalar>();
   }
 
   /// The log-likelihood that `correct` would give the reading z.
@@ -48,7 +48,7 @@ class PredictedMeasurement : public Outcome {
  private:
   template <class Plain>
   [[nodiscard]] Plain or_nan(const Plain& value) const {
-    return *this ? value : Plain::Constant(std::numeric_limits<Scalar>::quiet_NaN());
+    return *this ? value : Plain::Constant(detail::not_a_number<Scalar>());
   }
 
   Mean mean_;

@@ -22,7 +22,7 @@ Result<typename Belief::Scalar> mahalanobis_distance(const Belief& estimate, con
     const Both b = detail::factored(other);
     if (!a || !b) return a ? b.status() : a.status();
     const auto joint = detail::compare(a, b);
-    return joint.contradicted ? std::numeric_limits<typename Belief::Scalar>::infinity() : std::sqrt(joint.nis);
+    return joint.contradicted ? detail::infinity<typename Belief::Scalar>() : std::sqrt(joint.nis);
   }
 }
 
@@ -58,7 +58,7 @@ Result<typename Belief::Scalar> squared_radius(const Belief& estimate, const std
   if (!distinct_indices(components, Belief::size)) return Status::invalid_index;
   for (const int i : components) {
     if (!estimate.determined(i)) return Status::undetermined;
-    if (((Belief::Space::quaternions * 7) & bit(Belief::Space::place(i))) != 0) return Status::invalid_index;
+    if (((Belief::Space::quaternions * 7) & one_bit(Belief::Space::place(i))) != 0) return Status::invalid_index;
   }
   const Result<double> quantile = chi_square_quantile(probability, Count);
   if (!quantile) return quantile.status();

@@ -77,7 +77,7 @@ Conditioned<2 * N, N, T> compare(const UdEstimate<N, T, Space>& a, const UdEstim
     for (int j = 0; j < N; ++j)
       shares[j] = has(rest, j) ? joint.variance_of(difference(j)) * reciprocal_or_zero(total[j]) : -1;
     const auto i = static_cast<int>(std::max_element(shares.packs, shares.packs + N) - shares.packs);
-    rest &= ~bit(i);
+    rest &= ~one_bit(i);
 
     const T size =
         has(Space::attitudes(), i) ? 1 : magnitude(first.x[Space::place(i)]) + magnitude(second.x[Space::place(i)]);

@@ -16,7 +16,7 @@ KALMAN_INLINE Bits moving_states(const Transition& A) {
   if constexpr (requires { A.values.moving; }) return A.values.moving;
   Bits moving = 0;
   for (int i = 0; i < Transition::rows; ++i) {
-    if (nonzeros_in_row(A, i) != bit(i) || differ(nonzero_entry(A, i, i), T{1})) moving |= bit(i);
+    if (nonzeros_in_row(A, i) != one_bit(i) || differ(nonzero_entry(A, i, i), T{1})) moving |= one_bit(i);
   }
   return moving;
 }

@@ -137,7 +137,7 @@ KALMAN_INLINE Column<N, T, Width> variances_of(const Columns<N, N, T, Width>& P)
       for_entries<Width, std::countr_zero(unsigned{Width})>([&](int k, int round) KALMAN_LAMBDA {
         const int apart = 1 << round;
         // In binary, this quotient is `apart` ones and `apart` zeros in turn, such as 0101… or 00110011…
-        if (k % (2 * apart) == 0) parts[k] = blend(first_bits(16) / (bit(apart) + 1), parts[k], parts[k + apart]);
+        if (k % (2 * apart) == 0) parts[k] = blend(first_bits(16) / (one_bit(apart) + 1), parts[k], parts[k + apart]);
       });
       result.packs[p] = parts[0];
     }

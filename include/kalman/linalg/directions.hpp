@@ -37,7 +37,7 @@ class Directions {
   [[nodiscard]] Bits states() const {
     Bits states = 0;
     for (const Column<N, T>& b : *this) {
-      for (int i = 0; i < N; ++i) states |= b[i] != 0 ? bit(i) : 0;
+      for (int i = 0; i < N; ++i) states |= b[i] != 0 ? one_bit(i) : 0;
     }
     return states;
   }

@@ -73,7 +73,7 @@ KALMAN_INLINE Nonzeros<Values::rows> find_nonzeros(const Values& A) {
   std::fill_n(found.in_row, rows, Bits{0});
   for (int j = 0, count = 0; j < cols && found.are_few; ++j) {
     for_bits(nonzeros_in_column<T>(A, j), [&](int i) KALMAN_LAMBDA {
-      found.in_row[i] |= bit(j);
+      found.in_row[i] |= one_bit(j);
       ++count;
     });
     found.are_few = 3 * count <= rows * cols;
@@ -101,7 +101,7 @@ concept KnowsNonzeros = requires(Matrix A) { A.nonzeros; } || requires(Matrix A)
 template <class Matrix>
 KALMAN_INLINE Bits nonzeros_in_row(const Matrix& A, int i) {
   if constexpr (requires { A.nonzeros; }) {
-    if (A.nonzeros.are_on_diagonal) return bit(i);
+    if (A.nonzeros.are_on_diagonal) return one_bit(i);
     return A.nonzeros.are_few ? A.nonzeros.in_row[i] : Matrix::pattern.nonzeros_[i];
   } else if constexpr (KnowsNonzeros<Matrix>) {
     return A.values.nonzeros[i];
@@ -132,7 +132,7 @@ KALMAN_INLINE Bits coupled_states(const Matrix& C) {
   }
   Bits coupled = 0;
   for (int i = 0; i < Matrix::rows && !is_diagonal(Matrix::pattern); ++i) {
-    if ((nonzeros_in_row(C, i) & ~bit(i)) != 0) coupled |= bit(i) | nonzeros_in_row(C, i);
+    if ((nonzeros_in_row(C, i) & ~one_bit(i)) != 0) coupled |= one_bit(i) | nonzeros_in_row(C, i);
   }
   return coupled;
 }

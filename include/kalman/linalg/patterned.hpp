@@ -100,7 +100,7 @@ consteval bool reads_single_states(const Pattern<Rows, Cols>& pattern) {
 template <int N>
 consteval bool is_diagonal(const Pattern<N>& pattern) {
   for (int i = 0; i < N; ++i) {
-    if ((pattern.nonzeros_[i] & ~bit(i)) != 0) return false;
+    if ((pattern.nonzeros_[i] & ~one_bit(i)) != 0) return false;
   }
   return true;
 }

@@ -72,8 +72,10 @@ struct Register {
   /// Lane i holds lane `Source(i)` of a, counting on into b.
   template <auto Source, int... Lane>
   KALMAN_INLINE static Raw shuffle(Raw a, Raw b, std::integer_sequence<int, Lane...> /*lanes*/) {
-#if KALMAN_EXTENSIONS
+#if KALMAN_EXTENSIONS && defined(__clang__)
     return __builtin_shufflevector(a, b, Source(Lane)...);
+#elif KALMAN_EXTENSIONS
+    return __builtin_shuffle(a, b, typename Integers::Raw{Source(Lane)...});
 #else
     return Raw{(Source(Lane) < Width ? a : b)[Source(Lane) % Width]...};
 #endif

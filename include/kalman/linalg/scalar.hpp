@@ -62,6 +62,33 @@ KALMAN_INLINE bool is_nan(T value) {
   }
 }
 
+/// The `float` with these bits, of which the optimizer knows nothing.
+inline float opaque_float(std::uint32_t bits) {
+  const volatile std::uint32_t hidden = bits;
+  return std::bit_cast<float>(std::uint32_t{hidden});
+}
+
+// Under -ffast-math, Clang takes a constant that is infinite or NaN for a value that never occurs, and drops the code
+// that uses it. So there these two are made at run time.
+
+template <std::floating_point T>
+KALMAN_INLINE T infinity() {
+  if constexpr (assumes_finite) {
+    return static_cast<T>(opaque_float(0x7f800000U));
+  } else {
+    return std::numeric_limits<T>::infinity();
+  }
+}
+
+template <std::floating_point T>
+KALMAN_INLINE T not_a_number() {
+  if constexpr (assumes_finite) {
+    return static_cast<T>(opaque_float(0x7fc00000U));
+  } else {
+    return std::numeric_limits<T>::quiet_NaN();
+  }
+}
+
 /// Whether a and b differ in any bit. Unlike a != b, this costs nothing where the compiler sees one value twice.
 template <std::floating_point T>
 KALMAN_INLINE bool differ(T a, T b) {

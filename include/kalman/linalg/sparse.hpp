@@ -36,10 +36,10 @@ KALMAN_INLINE auto sparse_sum(const auto& terms, const auto& weights) {
     return Term{};
   } else if constexpr (std::popcount(Nonzeros) >= 4) {
     // The processor can overlap two chains of sums.
-    constexpr Bits last_two = bit(k) | std::bit_floor(Nonzeros ^ bit(k));
+    constexpr Bits last_two = one_bit(k) | std::bit_floor(Nonzeros ^ one_bit(k));
     return sparse_sum<Nonzeros ^ last_two, Ones>(terms, weights) + sparse_sum<last_two, Ones>(terms, weights);
-  } else if constexpr (Nonzeros != bit(k)) {
-    return sparse_sum<Nonzeros ^ bit(k), Ones>(terms, weights) + sparse_sum<bit(k), Ones>(terms, weights);
+  } else if constexpr (Nonzeros != one_bit(k)) {
+    return sparse_sum<Nonzeros ^ one_bit(k), Ones>(terms, weights) + sparse_sum<one_bit(k), Ones>(terms, weights);
   } else if constexpr (has(Ones, k)) {
     return Term(terms[k]);
   } else {

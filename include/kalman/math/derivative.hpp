@@ -29,7 +29,7 @@ struct Derivative {
     });
     // A slope that is not finite also spoils the padding.
     nonzeros[i] = found & first_bits(N);
-    if (found != bit(i) || differ(nonzero(i, i), T{1})) moving |= bit(i);
+    if (found != one_bit(i) || differ(nonzero(i, i), T{1})) moving |= one_bit(i);
   }
 };
 

@@ -53,13 +53,34 @@ struct Dual {
   }
 
   // A plain number has no derivatives to work on.
-  friend Dual operator+(const Dual& a, Number auto b) { return {a.value + T(b), a.slope}; }
-  friend Dual operator-(const Dual& a, Number auto b) { return {a.value - T(b), a.slope}; }
-  friend Dual operator*(const Dual& a, Number auto b) { return a.chain(a.value * T(b), T(b)); }
-  friend Dual operator/(const Dual& a, Number auto b) { return a.chain(a.value / T(b), 1 / T(b)); }
-  friend Dual operator+(Number auto a, const Dual& b) { return b + a; }
-  friend Dual operator-(Number auto a, const Dual& b) { return -b + a; }
-  friend Dual operator*(Number auto a, const Dual& b) { return b * a; }
+  template <Number Plain>
+  friend Dual operator+(const Dual& a, Plain b) {
+    return {a.value + T(b), a.slope};
+  }
+  template <Number Plain>
+  friend Dual operator-(const Dual& a, Plain b) {
+    return {a.value - T(b), a.slope};
+  }
+  template <Number Plain>
+  friend Dual operator*(const Dual& a, Plain b) {
+    return a.chain(a.value * T(b), T(b));
+  }
+  template <Number Plain>
+  friend Dual operator/(const Dual& a, Plain b) {
+    return a.chain(a.value / T(b), 1 / T(b));
+  }
+  template <Number Plain>
+  friend Dual operator+(Plain a, const Dual& b) {
+    return b + a;
+  }
+  template <Number Plain>
+  friend Dual operator-(Plain a, const Dual& b) {
+    return -b + a;
+  }
+  template <Number Plain>
+  friend Dual operator*(Plain a, const Dual& b) {
+    return b * a;
+  }
 
   Dual& operator+=(const auto& other) { return *this = *this + other; }
   Dual& operator-=(const auto& other) { return *this = *this - other; }

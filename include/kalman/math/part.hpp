@@ -96,7 +96,7 @@ Part part_from([[maybe_unused]] const Given& given) {
     for (const int index : indices_of(given)) {
       const int first = Space::quaternion_around(index);
       if (first >= 0 && (part.numbers >> first) % 16 != 15) return {.status = Status::split_quaternion};
-      if (const int row = row_for<Space>(index); row >= 0) part.rows |= bit(row);
+      if (const int row = row_for<Space>(index); row >= 0) part.rows |= one_bit(row);
     }
     return part;
   }

@@ -55,7 +55,7 @@ class Slopes {
 
   /// Those of the input number `index`.
   KALMAN_INLINE static Slopes unit(int index) {
-    return generate(bit(index / width), [&](int) KALMAN_LAMBDA {
+    return generate(one_bit(index / width), [&](int) KALMAN_LAMBDA {
       return Column<width, T, width>::generate([&](int lane) KALMAN_LAMBDA { return T(lane == index % width); })
           .packs[0];
     });

@@ -65,7 +65,7 @@ struct Space {
   template <int Stored, class T>
   KALMAN_INLINE static Bits not_nan(const Column<Stored, T>& x) {
     Bits known = 0;
-    for (int i = 0; i < Stored - extra; ++i) known |= is_nan(x[place(i)]) ? 0 : bit(i);
+    for (int i = 0; i < Stored - extra; ++i) known |= is_nan(x[place(i)]) ? 0 : one_bit(i);
     for_quaternions([&](int at, int i) KALMAN_LAMBDA {
       if ((known >> i) % 8 != 7 || is_nan(x[at + 3])) known &= ~(Bits{7} << i);
     });

@@ -13,7 +13,8 @@ namespace kalman::inline KALMAN_ABI {
 template <int P, int Q, class Scalar = double>
 class Arma {
   static constexpr int N = std::max(P, Q + 1);
-  static_assert(P >= 0 && Q >= 0 && N <= max_size, "kalman: too large: an Arma has at most 64 φ and 63 θ");
+  static_assert(P >= 0 && Q >= 0 && N <= max_size,
+                "kalman: too large: an Arma has at most 64 AR and 63 MA coefficients");
 
  public:
   static constexpr Pattern<N> transition_pattern{[](int i, int j) {

@@ -11,23 +11,26 @@ namespace detail {
 /// The components that `Which` names: it is either their count, from the first on, or a list of indices.
 template <auto Which>
 struct Components {
-  static constexpr int count = static_cast<int>(Which);
-  static constexpr int at(int i) { return i; }
-};
-
-template <auto Which>
-  requires is_index_array<std::remove_cv_t<decltype(Which)>>
-struct Components<Which> {
-  static constexpr int count = static_cast<int>(Which.size());
-  static constexpr int at(int i) { return static_cast<int>(Which[static_cast<std::size_t>(i)]); }
+  static constexpr bool is_list = requires { Which.size(); };
+  static consteval int size() {
+    if constexpr (is_list) {
+      return static_cast<int>(Which.size());
+    } else {
+      return static_cast<int>(Which);
+    }
+  }
+  static constexpr int at(int i) {
+    if constexpr (is_list) return static_cast<int>(Which[static_cast<std::size_t>(i)]);
+    return i;
+  }
 };
 
 template <auto Which>
 consteval bool components_are_below(int size) {
-  for (int i = 0; i < Components<Which>::count; ++i) {
+  for (int i = 0; i < Components<Which>::size(); ++i) {
     if (Components<Which>::at(i) < 0 || Components<Which>::at(i) >= size) return false;
   }
-  return Components<Which>::count > 0;
+  return Components<Which>::size() > 0;
 }
 
 }  // namespace detail
@@ -37,7 +40,7 @@ consteval bool components_are_below(int size) {
 template <int N, auto Which, class Scalar = double>
 class DirectMeasurement {
   using Read = detail::Components<Which>;
-  static constexpr int M = Read::count;
+  static constexpr int M = Read::size();
   static_assert(N <= max_size && M <= max_size, "kalman: too large: the limit is 64 states and 64 measured components");
   static_assert(
       detail::components_are_below<Which>(N),

@@ -18,7 +18,7 @@ class IndependentNoise {
     return tabulate<Axes, Axes, Scalar>([&](int i, int j) KALMAN_LAMBDA { return i == j ? levels_[i] * factor : 0; });
   }
 
-  [[nodiscard]] Status check(Faults faults) const { return check_variances(levels_, faults); }
+  [[nodiscard]] Status validate(Faults faults) const { return check_variances(levels_, faults); }
 
  private:
   Column<Axes, Scalar> levels_;

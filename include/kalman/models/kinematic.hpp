@@ -52,7 +52,7 @@ class Kinematic {
     return tabulate<Axes, 1, T>([&](int i, int) KALMAN_LAMBDA { return x.coeff(Axes + i); });
   }
 
-  [[nodiscard]] Status validate() const { return q_.check(faults_of_Q); }
+  [[nodiscard]] Status validate() const { return q_.validate(faults_of_Q); }
 
  private:
   /// Q = ∫ g gᵀ dt over the step, where g(t) = […, t²/2, t, 1] is the response to an impulse in the last rate.

@@ -67,7 +67,8 @@ class Polar {
 
   /// The converted measurement, for `first_estimate`: a linear sensor and its reading, which say what z says. They read
   /// the position along and across the line of sight, and the velocity along it if that is linear in the state.
-  friend auto converted_of(const Polar& sensor, const MatrixLike auto& z) {
+  template <MatrixLike Reading>
+  friend auto converted_of(const Polar& sensor, const Reading& z) {
     return sensor.converted(matrix_argument<M, 1, Scalar>(z));
   }
 
@@ -77,7 +78,7 @@ class Polar {
         Range && Bearing && axes == 2,
         "kalman: one reading gives a place only with a range and a bearing in a plane; give x and P yourself");
     constexpr int rows = Rate && LinearProcessPolicy<Motion> ? 3 : 2;
-    const Scalar range = z(0) > 0 ? z(0) : std::numeric_limits<Scalar>::quiet_NaN();
+    const Scalar range = z(0) > 0 ? z(0) : not_a_number<Scalar>();
     const Vector<2, Scalar> along{std::cos(z(1)), std::sin(z(1))};
     Matrix<rows, N, Scalar> H = Matrix<rows, N, Scalar>::Zero();
     H.template topLeftCorner<2, 2>() << along(0), along(1), -along(1), along(0);

@@ -47,7 +47,7 @@ class RandomConstant {
     return q_.times(dt);
   }
 
-  [[nodiscard]] Status validate() const { return q_.check(detail::faults_of_Q); }
+  [[nodiscard]] Status validate() const { return q_.validate(detail::faults_of_Q); }
 
  private:
   KALMAN_INLINE static Matrix<N, N, Scalar> identity() {

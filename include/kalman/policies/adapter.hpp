@@ -109,10 +109,10 @@ struct Model {
       for (int first = 0; first + 4 <= H.rows(); ++first) {
         Bits read = 0;
         for (int i = first; i < first + 4; ++i) {
-          for (int j = 0; j < H.cols(); ++j) read |= H(i, j) == 0 ? 0 : H(i, j) == 1 ? bit(j) : first_bits(64);
+          for (int j = 0; j < H.cols(); ++j) read |= H(i, j) == 0 ? 0 : H(i, j) == 1 ? one_bit(j) : first_bits(64);
         }
         const Bits lowest = read & -read;
-        if ((lowest & From::quaternions) != 0 && read == 15 * lowest) starts |= bit(first);
+        if ((lowest & From::quaternions) != 0 && read == 15 * lowest) starts |= one_bit(first);
       }
     }
     return starts;

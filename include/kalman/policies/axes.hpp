@@ -12,7 +12,7 @@ concept OnAxes = Form::axes > 0;
 
 consteval Bits states_of_axis(int size, int axes, int axis) {
   Bits states = 0;
-  for (int i = axis; i < size; i += axes) states |= bit(i);
+  for (int i = axis; i < size; i += axes) states |= one_bit(i);
   return states;
 }
 

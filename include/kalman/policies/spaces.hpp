@@ -12,7 +12,7 @@ namespace detail {
 /// An index out of range is masked here, and reported by the policy's checks.
 consteval Bits index_set(const auto& indices) {
   Bits set = 0;
-  for (const auto index : indices) set |= bit(static_cast<int>(index) & 63);
+  for (const auto index : indices) set |= one_bit(static_cast<int>(index) & 63);
   return set;
 }
 
@@ -50,7 +50,8 @@ consteval Bits angles_in() {
 template <class State>
 consteval Bits quaternions_in() {
   Bits starts = 0;
-  for (const MemberPlace place : MembersOf<State>::places) starts |= place.numbers > place.rows ? bit(place.first) : 0;
+  for (const MemberPlace place : MembersOf<State>::places)
+    starts |= place.numbers > place.rows ? one_bit(place.first) : 0;
   return starts;
 }
 
@@ -128,7 +129,7 @@ consteval Bits angles_read() {
     constexpr int M = reading_size<Sensor>;
     const Pattern<M, Belief::stored> H = observation_pattern_of<Sensor, M, Belief::stored>();
     for (int i = 0; i < M; ++i) {
-      if (std::has_single_bit(H.nonzeros_[i]) && (H.ones_[i] & Belief::Space::angles) != 0) angles |= bit(i);
+      if (std::has_single_bit(H.nonzeros_[i]) && (H.ones_[i] & Belief::Space::angles) != 0) angles |= one_bit(i);
     }
   }
   return angles;

@@ -157,7 +157,7 @@ class BackwardPass {
       const auto& reading = later_.rows()[static_cast<std::size_t>(best)];
       const Column<N, T> h = repacked<1>(reading.h);
       delta += form.take_unknown(h, reading.r).gain * (reading.y - dot(h, delta));
-      used |= bit(best);
+      used |= one_bit(best);
     }
     return correct(form.finite, delta, used);
   }

@@ -23,7 +23,7 @@ SeriesResult<Calibration<M, Scalar>> calibration_of(const Series auto& samples) 
   std::size_t count = 0;
   const auto walk = for_rows<M, Scalar>(samples, [&](const auto& sample) {
     const Column<M, T> z = to_column<T>(evaluated<Scalar>(sample).template cast<T>());
-    if (std::ranges::any_of(z.packs, [](T value) { return is_nan(value); })) return Status::ok;
+    if (Space<>::not_nan(z) != first_bits(M)) return Status::ok;
     const Column<M, T> before = z - mean;
     mean = mean + before / static_cast<T>(++count);
     scatter.subtract_outer(before, mean - z);

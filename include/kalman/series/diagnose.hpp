@@ -40,7 +40,8 @@ struct InnovationLog {
   int degrees = 0;
 
   friend Status validity_of(const InnovationLog& log) { return validity_of(log.filter); }
-  friend Status predict_by(InnovationLog& log, const auto&... arguments) {
+  template <class... Arguments>
+  friend Status predict_by(InnovationLog& log, const Arguments&... arguments) {
     return predict_by(log.filter, arguments...);
   }
   [[nodiscard]] const SensorOf<Filter>& sensor() const { return filter.sensor(); }

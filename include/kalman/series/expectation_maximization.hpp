@@ -41,12 +41,12 @@ struct WithNoise {
   Matrix<Size, Size, T> covariance;
 
   template <class P = Policy>
-  auto transition(auto... dt) const -> decltype(std::declval<const P&>().transition(dt...)) {
-    return policy.transition(dt...);
+  auto transition() const -> decltype(std::declval<const P&>().transition()) {
+    return policy.transition();
   }
   template <class P = Policy>
-  auto control(auto... dt) const -> decltype(std::declval<const P&>().control(dt...)) {
-    return policy.control(dt...);
+  auto control() const -> decltype(std::declval<const P&>().control()) {
+    return policy.control();
   }
   template <class P = Policy>
   auto observation() const -> decltype(std::declval<const P&>().observation()) {

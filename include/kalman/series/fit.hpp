@@ -10,7 +10,7 @@ namespace kalman::inline KALMAN_ABI {
 template <int K>
 struct FitOptions {
   Vector<K> lower = Vector<K>::Zero();  ///< −∞ lets a parameter be negative
-  Vector<K> upper = Vector<K>::Constant(std::numeric_limits<double>::infinity());
+  Vector<K> upper = Vector<K>::Constant(detail::infinity<double>());
   int iterations = 200;  ///< for each start
   /// Called after each iteration, with its number and the log-likelihood so far.
   std::function<void(int, double)> progress{};
@@ -66,7 +66,7 @@ class Searches {
   Fit<K> search(const Vector<K>& guess, const Objective& objective) {
     std::vector<Coordinate<double>> coordinates;
     coordinates.reserve(K);
-    for (int i = 0; i < K; ++i) coordinates.push_back({limits_.lower(i), limits_.upper(i)});
+    for (int i = 0; i < K; ++i) coordinates.emplace_back(limits_.lower(i), limits_.upper(i));
     Search search{objective, coordinates, guess, resolution_};
     Search::Progress progress = Search::Progress::moved;
     for (int k = 0; progress == Search::Progress::moved && k < limits_.iterations; ++k) {
@@ -79,7 +79,7 @@ class Searches {
     const bool converged = progress == Search::Progress::converged;
     Fit<K> found{search.parameters(), search.best(), Vector<K>::Zero(), {}, converged, 0, 0};
     for (int i = 0; i < K; ++i) {
-      found.standard_errors(i) = converged ? search.standard_error(i) : std::numeric_limits<double>::quiet_NaN();
+      found.standard_errors(i) = converged ? search.standard_error(i) : not_a_number<double>();
       found.on_bound[static_cast<std::size_t>(i)] = search.on_bound(i);
     }
     return found;

@@ -9,9 +9,9 @@ namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
 /// The estimate of a filter's reading. Its space has the reading's quaternions.
-template <class Filter, class Space = ReadingSpace<SensorOf<Filter>, typename Filter::EstimateType>>
+template <class Filter, class Readings = ReadingSpace<SensorOf<Filter>, typename Filter::EstimateType>>
 using ReadingEstimate = Estimate<own_reading_size<Filter>, typename Filter::Scalar,
-                                 detail::Space<0, Space::quaternions, typename Space::Named>>;
+                                 Space<0, Readings::quaternions, typename Readings::Named>>;
 
 }  // namespace detail
 

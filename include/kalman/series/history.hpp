@@ -103,13 +103,17 @@ class History : public Editable<History<Filter, Legs>, typename Filter::Estimate
   [[nodiscard]] std::size_t steps() const { return legs_.size(); }
 
   friend Status validity_of(const History& history) { return validity_of(history.filter_); }
-  friend Status predict_by(History& history, const auto& process, const auto&... arguments) {
+  template <class Other, class... Arguments>
+  friend Status predict_by(History& history, const Other& process, const Arguments&... arguments) {
     const Belief before = history.estimate();
     const Status status = predict_by(history.filter_, process, arguments...);
     if (status == Status::ok) history.note_predict_by(before, process, arguments...);
     return status;
   }
-  friend Status apply_edit(History& history, const auto& edit) { return history.take_edit(edit); }
+  template <class Edit>
+  friend Status apply_edit(History& history, const Edit& edit) {
+    return history.take_edit(edit);
+  }
 
  private:
   friend BackwardPass<Filter, Legs>;

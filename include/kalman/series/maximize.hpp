@@ -13,34 +13,50 @@
 
 namespace kalman::inline KALMAN_ABI::detail {
 
-/// A parameter as a function of a coordinate t without bounds. Next to a bound t is the logarithm of the distance, so
-/// that neither units nor factors of 1000 matter; the bound itself is at t = ∓`far`.
+/// A parameter as a function of a coordinate t that has no bounds. Next to a bound, t is the logarithm of the distance
+/// to it, so that neither units nor factors of 1000 matter. No arithmetic here meets infinity, which -ffast-math would
+/// not allow.
 template <class T>
-struct Coordinate {
-  static constexpr T far = 1e4;
+class Coordinate {
+ public:
+  /// From this value of |t| on, the parameter is on its bound.
+  static constexpr T edge = 1e4;
 
-  T lower;
-  T upper;
+  /// A bound that is infinite, or the largest finite number, is no bound.
+  Coordinate(T lower, T upper)
+      : has_lower_(is_bound(lower)), has_upper_(is_bound(upper)), lower_(lower), upper_(upper) {}
 
-  [[nodiscard]] bool bounded() const { return is_finite(lower) || is_finite(upper); }
-  [[nodiscard]] bool on_bound(T t) const { return bounded() && magnitude(t) >= far; }
-
+  /// Whether there is a bound below, for a negative sign, or else above.
+  [[nodiscard]] bool has_bound(T sign) const { return sign < 0 ? has_lower_ : has_upper_; }
+  [[nodiscard]] bool bounded() const { return has_lower_ || has_upper_; }
+  [[nodiscard]] bool on_bound(T t) const { return bounded() && magnitude(t) >= edge; }
   /// Whether a move from t in this direction approaches the nearer bound.
-  [[nodiscard]] bool nears_bound(T t, T sign) const {
-    return is_finite(sign < 0 ? lower : upper) && (!is_finite(sign < 0 ? upper : lower) || sign * t > 0);
+  [[nodiscard]] bool nears_bound(T t, T sign) const { return has_bound(sign) && (!has_bound(-sign) || sign * t > 0); }
+
+  /// The parameter at the coordinate t.
+  [[nodiscard]] T value(T t) const {
+    if (on_bound(t) && has_bound(t)) return t < 0 ? lower_ : upper_;
+    if (has_lower_ && has_upper_) return lower_ + (upper_ - lower_) / (1 + std::exp(-t));
+    return has_lower_ ? lower_ + std::exp(t) : has_upper_ ? upper_ - std::exp(-t) : t;
+  }
+  /// The coordinate of this value of the parameter.
+  [[nodiscard]] T of(T value) const {
+    if (!bounded()) return value;
+    return (has_lower_ ? std::log(value - lower_) : 0) - (has_upper_ ? std::log(upper_ - value) : 0);
+  }
+  /// The derivative of the parameter by t.
+  [[nodiscard]] T slope(T t) const {
+    if (has_lower_ && has_upper_) return (value(t) - lower_) / (upper_ - lower_) * (upper_ - value(t));
+    return has_lower_ ? value(t) - lower_ : has_upper_ ? upper_ - value(t) : 1;
   }
 
-  [[nodiscard]] T value(T t) const {
-    if (is_finite(lower) && is_finite(upper)) return t >= far ? upper : lower + (upper - lower) / (1 + std::exp(-t));
-    return is_finite(lower) ? lower + std::exp(t) : is_finite(upper) ? upper - std::exp(-t) : t;
-  }
-  [[nodiscard]] T of(T value) const {
-    return bounded()
-               ? (is_finite(lower) ? std::log(value - lower) : 0) - (is_finite(upper) ? std::log(upper - value) : 0)
-               : value;
-  }
-  /// d value / dt
-  [[nodiscard]] T slope(T t) const { return bounded() ? 1 / (1 / (value(t) - lower) + 1 / (upper - value(t))) : 1; }
+ private:
+  static bool is_bound(T value) { return is_finite(value) && magnitude(value) < std::numeric_limits<T>::max(); }
+
+  bool has_lower_;
+  bool has_upper_;
+  T lower_;
+  T upper_;
 };
 
 /// Alternates a coarse scan, which crosses the plateaus near bounds, with Newton steps on differences.
@@ -84,8 +100,8 @@ class Maximizer {
 
   /// From the curvature at the last Newton step: NaN on a bound, and infinite where it does not pin a parameter down.
   [[nodiscard]] T standard_error(int i) const {
-    if (is_unseen(i)) return std::numeric_limits<T>::infinity();
-    if (on_bound(i) || curvature_.size() == 0) return std::numeric_limits<T>::quiet_NaN();
+    if (is_unseen(i)) return infinity<T>();
+    if (on_bound(i) || curvature_.size() == 0) return not_a_number<T>();
     const Point moves = axes_.row(i).transpose().cwiseProduct(steps_);
     // Rounding in the differences can pass for about this much curvature, so a ridge shows as a variance that halves.
     const auto variance = [&](T floor) {
@@ -93,8 +109,7 @@ class Maximizer {
       return factors.info() == Eigen::Success ? moves.dot(factors.solve(moves)) : impossible;
     };
     const T floor = std::max(8 * noise(), target() / 10000);
-    if (!(variance(2 * floor) > T(0.7) * variance(floor)) || variance(floor) < 0)
-      return std::numeric_limits<T>::infinity();
+    if (!(variance(2 * floor) > T(0.7) * variance(floor)) || variance(floor) < 0) return infinity<T>();
     return coordinate(i).slope(t_(i)) * std::sqrt(std::max(variance(0), variance(floor)));
   }
 
@@ -134,6 +149,7 @@ class Maximizer {
     constexpr T roughest = T(1e-3);
     Point step = steps_ / 100;
     for (int i = 0; i < size(); ++i) step(i) = is_free(i) ? step(i) : 0;
+    step = axes_ * step;
     Eigen::Array<T, 7, 1> values;
     for (int k = 0; k < values.size(); ++k) values(k) = k == 3 ? best_ : evaluate(t_ + T(k - 3) * step);
     if (values.minCoeff() <= impossible) return false;
@@ -312,10 +328,9 @@ class Maximizer {
     for (int i = 0; i < size(); ++i) {
       if (!is_free(i) || !(settled || magnitude(step(i)) > T(0.5))) continue;
       for (const T sign : {T{-1}, T{1}}) {
-        if (!is_finite(sign < 0 ? coordinate(i).lower : coordinate(i).upper) || (!settled && sign * step(i) < 0))
-          continue;
+        if (!coordinate(i).has_bound(sign) || (!settled && sign * step(i) < 0)) continue;
         Point t = t_;
-        t(i) = sign * Coordinate<T>::far;
+        t(i) = sign * Coordinate<T>::edge;
         moved |= !on_bound(i) && offer(t, evaluate(t), -noise());
       }
     }

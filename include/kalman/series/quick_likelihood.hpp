@@ -41,7 +41,8 @@ class QuickLikelihood {
     const auto model = adapted(filter_.process(), arguments...);
     return move(trusted<true>(model));
   }
-  friend Status predict_by(QuickLikelihood& quick, const auto& process, const auto&... arguments) {
+  template <class Other, class... Arguments>
+  friend Status predict_by(QuickLikelihood& quick, const Other& process, const Arguments&... arguments) {
     return quick.move(adapted(process, arguments...));
   }
 
@@ -125,7 +126,7 @@ class QuickLikelihood {
   [[nodiscard]] double likelihood_of_regression() const {
     double total = -regression_(N, N) * regression_(N, N) / 2;
     for (int j = 0; j < N; ++j) total -= regression_(j, j) > 0 ? std::log(regression_(j, j)) : 0;
-    return regression_.is_finite_throughout() ? total : std::numeric_limits<double>::quiet_NaN();
+    return regression_.is_finite_throughout() ? total : not_a_number<double>();
   }
 
   /// With the regression's triangle (U, u), δ has the mean U⁻¹ u and the covariance U⁻¹ U⁻ᵀ. A plain P can hold that

@@ -16,8 +16,7 @@ decltype(auto) reading_of(const Row& row) {
     static_assert(
         requires { row.z; },
         "kalman: a series holds readings (numbers, Vector<M> or std::array), or structs with the reading z and, as "
-        "needed, dt, u, process, H, R and "
-        "sensor");
+        "needed, dt, u, process, H, R and sensor");
     return unless_array<T>(row.z);
   }
 }
@@ -30,25 +29,28 @@ auto number_among(const auto& first, const auto&... rest) {
   }
 }
 
+/// The row's u in a tuple, which is empty if the row has none.
+template <class Row>
+auto control_in([[maybe_unused]] const Row& row) {
+  if constexpr (requires { row.u; }) {
+    return std::tuple{evaluated<ScalarOf<decltype(row.u)>>(row.u)};
+  } else {
+    return std::tuple{};
+  }
+}
+
 /// The arguments of the predict that leads into a row: `dt`, from the row or the options, and then the row's u.
 template <class Row>
 auto inputs_of(const Row& row, const auto&... options) {
   constexpr int numbers = (0 + ... + Number<decltype(options)>);
   constexpr bool own_dt = requires { row.dt; };
   static_assert(numbers + own_dt <= 1, "kalman: give dt once: in the rows, or after the readings");
-  const auto with = [&](auto... dt) {
-    if constexpr (requires { row.u; }) {
-      return std::tuple{dt..., evaluated<ScalarOf<decltype(row.u)>>(row.u)};
-    } else {
-      return std::tuple{dt...};
-    }
-  };
   if constexpr (own_dt) {
-    return with(row.dt);
+    return std::tuple_cat(std::tuple{row.dt}, control_in(row));
   } else if constexpr (numbers == 1) {
-    return with(number_among(options...));
+    return std::tuple_cat(std::tuple{number_among(options...)}, control_in(row));
   } else {
-    return with();
+    return control_in(row);
   }
 }
 

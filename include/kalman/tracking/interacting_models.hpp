@@ -180,7 +180,8 @@ class InteractingModels
   [[nodiscard]] Health health() const { return Health{record_}; }
 
   friend Status validity_of(const InteractingModels& mixture) { return mixture.record_.process; }
-  friend Status apply_edit(InteractingModels& mixture, const auto& edit) {
+  template <class Edit>
+  friend Status apply_edit(InteractingModels& mixture, const Edit& edit) {
     auto next = mixture.filters_;
     detail::Checks<Scalar> checks{mixture.record_.process};
     for_each(next, [&](std::size_t /*j*/, auto& filter) { checks.require(apply_edit(filter, edit)); });

@@ -16,7 +16,6 @@ class PredictedMixture<PredictedMeasurement<N, M, Scalar, Space>, K> : public Ou
   using Prediction = PredictedMeasurement<N, M, Scalar, Space>;
   using Point = typename Space::template Point<M, Scalar>;
   using Weights = detail::LogWeights<K, Scalar>;
-  static constexpr Scalar nan = std::numeric_limits<Scalar>::quiet_NaN();
 
  public:
   /// `offsets` holds each model's state less the blend of them all.
@@ -50,7 +49,7 @@ class PredictedMixture<PredictedMeasurement<N, M, Scalar, Space>, K> : public Ou
   /// The NIS that `correct` would give the reading z, which is the least of any model's.
   template <class Reading = Point>
   [[nodiscard]] Scalar nis(const Reading& z) const {
-    Scalar least = nan;
+    Scalar least = detail::not_a_number<Scalar>();
     for (std::size_t j = 0; j < K && *this; ++j) {
       const Scalar own = models_[j].nis(z);
       if (weights_.logs[j] > Weights::never && (detail::is_nan(least) || own < least)) least = own;
@@ -61,7 +60,7 @@ class PredictedMixture<PredictedMeasurement<N, M, Scalar, Space>, K> : public Ou
   /// The log-likelihood that `correct` would give the reading z, which is that of all models together.
   template <class Reading = Point>
   [[nodiscard]] Scalar log_likelihood(const Reading& z) const {
-    if (detail::is_nan(nis(z))) return nan;
+    if (detail::is_nan(nis(z))) return detail::not_a_number<Scalar>();
     Weights terms = weights_;
     for (std::size_t j = 0; j < K; ++j) terms.logs[j] += std::max(Weights::never, models_[j].log_likelihood(z));
     return terms.normalize();
@@ -93,7 +92,7 @@ class PredictedMixture<PredictedMeasurement<N, M, Scalar, Space>, K> : public Ou
 
   template <class Plain>
   [[nodiscard]] Plain or_nan(const Plain& value) const {
-    return *this ? value : Plain::Constant(nan);
+    return *this ? value : Plain::Constant(detail::not_a_number<Scalar>());
   }
 
   std::array<Prediction, K> models_;

@@ -189,7 +189,7 @@ class Timeline {
 
   /// A copy of the filter at any time from `oldest()` on, given what is stamped up to then.
   [[nodiscard]] Result<Filter> filter_at(Stamp time) const {
-    if (const Status status = check(time); status != Status::ok) return status;
+    if (const Status status = check_time(time); status != Status::ok) return status;
     Moment moment = before(place_for(time.since_epoch()));
     if (const Outcome step = moment.advance_to(time.since_epoch()); !step) return step.status();
     return moment.filter;
@@ -251,7 +251,7 @@ class Timeline {
 
   [[nodiscard]] const Moment& before(std::size_t k) const { return k < history_.size() ? history_[k].before : now_; }
 
-  [[nodiscard]] Status check(Stamp time) const {
+  [[nodiscard]] Status check_time(Stamp time) const {
     if (start_ != Status::ok || !time) return time ? start_ : time.status();
     return time.since_epoch() < now_.time && time.since_epoch() < oldest() ? Status::too_late : Status::ok;
   }
@@ -310,7 +310,7 @@ class Timeline {
   template <std::size_t Kind>
   KALMAN_INLINE auto take(Stamp time, const auto& apply, Again again, const auto&... values) {
     using Step = decltype(apply(now_, values...));
-    Status status = check(time);
+    Status status = check_time(time);
     if (status == Status::ok && time.since_epoch() > now_.time &&
         detail::elapsed(now_.time, time.since_epoch()) > largest_step_)
       status = Status::too_early;

@@ -18,5 +18,6 @@ if(extras OR options)
 endif()
 
 add_executable(voltage voltage.cpp)
+install(TARGETS voltage)
 target_link_libraries(voltage PRIVATE kalman::kalman)
 target_compile_options(voltage PRIVATE -Wall -Wextra -Wpedantic -Werror)

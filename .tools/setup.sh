@@ -50,7 +50,7 @@ want_library() {
 }
 
 need_toolchain() {
-  [ -n "${CXX:-}" ] || want_program c++ g++ gcc-c++ gcc gcc || fail "no C++ compiler; install GCC 12 or Clang 16, or later"
+  [ -n "${CXX:-}" ] || want_program c++ g++ gcc-c++ gcc gcc || fail "no C++ compiler; install GCC 11 or Clang 14, or later"
   want_program cmake cmake cmake cmake cmake || fail "CMake is missing; install version 3.21 or later"
   has make || want_program ninja ninja-build ninja-build ninja ninja || fail "install Ninja or Make"
   if has ninja; then export CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja}; fi

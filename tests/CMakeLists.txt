@@ -102,6 +102,14 @@ else()
   add_skipped_test(core/mixed_registers "this processor has no AVX")
 endif()
 
+add_executable(tour platforms/tour.cpp)
+target_link_libraries(tour PRIVATE kalman::kalman)
+target_compile_options(tour PRIVATE -include ${CMAKE_CURRENT_SOURCE_DIR}/platforms/macros.hpp)
+add_test(NAME platforms/beside_other_macros COMMAND tour)
+add_test(NAME platforms/refusals COMMAND ${CMAKE_COMMAND} -DWORK=${CMAKE_CURRENT_BINARY_DIR}
+  "-DCOMPILE=${CMAKE_CXX_COMPILER};-I${PROJECT_SOURCE_DIR}/include;-isystem${eigen_headers}"
+  -P ${CMAKE_CURRENT_SOURCE_DIR}/platforms/refusals.cmake)
+
 # Each "#if defined(CASE)  // words" in a compile_errors.cpp is one test. They share one precompiled header.
 set(compile ${CMAKE_CXX_COMPILER} -std=c++20 -I${PROJECT_SOURCE_DIR}/include -isystem${eigen_headers})
 set(everything ${CMAKE_CURRENT_BINARY_DIR}/everything.hpp)

@@ -131,11 +131,11 @@ class BasicEstimate : public Editable<BasicEstimate<FormType, SpaceType>,
 
   static Moments<Form, stored> checked(const auto& state, const auto& covariance) {
     const Column<stored, Scalar> x = numbers_of(state);
-    const Matrix<size, size, Scalar> P = noise_matrix<size, Scalar, State>(covariance);
+    const auto P = patterned_noise<size, Scalar, State>(covariance);
     Checks<Scalar> checks;
     checks.require(is_finite(x), Status::non_finite_estimate);
     checks.require(Space::contains(x), Status::non_unit_quaternion);
-    checks.require(check_covariance<size>(P, faults_of_P));
+    checks.require(check_covariance(P, faults_of_P));
     const Form form = Form::from_covariance(lower_triangle<size, Scalar>(P), checks);
     Moments<Form, stored> moments{x, form, checks.status()};
     if (checks.passed()) start_watch(moments);

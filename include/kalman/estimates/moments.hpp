@@ -29,7 +29,7 @@ struct PatientWatch : Watch<N> {
   KALMAN_COLD void note_variances(const Symmetric<N, T>& P) {
     for (int i = 0; i < N; ++i) {
       const auto exponent =
-          static_cast<std::int16_t>(P(i, i) > 0 ? std::ilogb(P(i, i)) : std::numeric_limits<std::int16_t>::min());
+          static_cast<std::int16_t>(P(i, i) > 0 ? exponent_of(P(i, i)) : std::numeric_limits<std::int16_t>::min());
       exponents[i] = has_lost ? std::max(exponents[i], exponent) : exponent;
     }
   }

@@ -70,9 +70,10 @@ KALMAN_NOINLINE bool is_clearly_wide([[maybe_unused]] const Form& form) {
 template <class Estimate>
 KALMAN_COLD void watch_variances(Estimate& estimate) {
   using Form = decltype(estimate.form);
+  using T = typename Form::Scalar;
   const auto P = estimate.form.covariance();
   for (int i = 0; i < Form::size; ++i) {
-    const auto error = std::ldexp(epsilon<typename Form::Scalar>, estimate.watch.exponents[i]);
+    const T error = epsilon<T> * power_of_two<T>(estimate.watch.exponents[i]);
     estimate.precision_at_risk |= P(i, i) < repetition_margin * error;
   }
 }
@@ -93,7 +94,7 @@ void note_loss(Estimate& estimate) {
 template <int N, class T>
 bool has_drowned(const PatientWatch<N>& watch, const Column<N, T>& noise) {
   for (int i = 0; i < N && watch.is_at_start; ++i) {
-    const T variance = std::ldexp(T{1}, watch.exponents[i]);
+    const T variance = power_of_two<T>(watch.exponents[i]);
     if (variance > 0 && variance < repetition_margin * epsilon<T> * noise[i]) return true;
   }
   return false;

@@ -218,7 +218,7 @@ struct Tile {
 };
 
 /// The tile that takes the fewest instructions for a result of `cols` columns, each of `packs` registers.
-consteval Tile best_tile(int packs, int cols, int width, bool symmetric) {
+constexpr Tile best_tile(int packs, int cols, int width, bool symmetric) {
   constexpr int registers = KALMAN_REGISTER_BYTES == 64 ? 24 : 15;  // for the sums and one column of terms
   constexpr int least_sums = 8;                                     // fewer would wait for each other
   Tile best{};

@@ -161,4 +161,14 @@ KALMAN_COLD Status check_covariance(const Matrix<N, N, Scalar>& C, Faults faults
   return is_semidefinite(lower_triangle<N, Scalar>(C)) ? Status::ok : faults.indefinite;
 }
 
+/// The same for a matrix with a pattern, to which it is true. A diagonal one needs no factorization.
+template <int N, Pattern<N, N> Known, class Values>
+KALMAN_INLINE Status check_covariance(const Patterned<N, N, Known, Values>& C, Faults faults) {
+  if constexpr (is_diagonal(Known)) {
+    return check_variances(diagonal_of<N, decltype(C(0, 0))>(C), faults);
+  } else {
+    return check_covariance<N>(to_matrix(C), faults);
+  }
+}
+
 }  // namespace kalman::inline KALMAN_ABI::detail

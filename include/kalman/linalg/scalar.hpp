@@ -2,6 +2,7 @@
 
 /// The few operations that kernels need beyond arithmetic. `Lanes` has the same ones, so one kernel serves both.
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <concepts>
@@ -157,6 +158,31 @@ KALMAN_INLINE T rough_reciprocal_root(T value) {
     return 1 / root(value + std::numeric_limits<T>::min());
   } else {
     return std::bit_cast<T>(std::bit_cast<SameSizeInteger<T>>(T{1}) / 2 * 3 - magnitude_bits(value) / 2);
+  }
+}
+
+// These two do the work of `std::ilogb` and `std::ldexp`, which would add 400 bytes to a microcontroller's program.
+
+/// The exponent of a positive number. A denormal one counts as the least normal number.
+template <std::floating_point T>
+KALMAN_INLINE int exponent_of(T value) {
+  using Limits = std::numeric_limits<T>;
+  if constexpr (sizeof(T) > sizeof(double)) {
+    return std::ilogb(value);
+  } else {
+    return std::max(static_cast<int>(magnitude_bits(value) >> (Limits::digits - 1)), 1) - (Limits::max_exponent - 1);
+  }
+}
+
+/// 2 to the power of such an exponent, or 0 for one below their range.
+template <std::floating_point T>
+KALMAN_INLINE T power_of_two(int exponent) {
+  using Limits = std::numeric_limits<T>;
+  if constexpr (sizeof(T) > sizeof(double)) {
+    return std::ldexp(T{1}, exponent);
+  } else {
+    return std::bit_cast<T>(SameSizeInteger<T>{std::max(exponent + Limits::max_exponent - 1, 0)}
+                            << (Limits::digits - 1));
   }
 }
 

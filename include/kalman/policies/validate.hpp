@@ -20,8 +20,16 @@ Status validate(const Policy& policy, Faults faults) {
     if constexpr (LinearMeasurementPolicy<Policy>)
       checks.require(all_finite<Scalar>(policy.observation()), faults.non_finite);
   }
-  if constexpr (Noise<result::noise<Policy>> || (MatrixLike<result::noise<Policy>> && !TimedProcess<Policy>))
+  using Given = result::noise<Policy>;
+  if constexpr (Noise<Given>) {
     checks.require(check_given_noise<Scalar>(policy.noise(), faults));
+  } else if constexpr (MatrixLike<Given> && !TimedProcess<Policy>) {
+    // Only the library's own policies are sure to be true to their patterns.
+    constexpr int size = rows_of<Given>;
+    constexpr auto pattern = stays_valid<Policy> ? noise_pattern_of<Policy, size, size>() : Pattern<size>::full();
+    const auto noise = evaluated<Scalar>(policy.noise());
+    checks.require(check_covariance(Patterned<size, size, pattern, const decltype(noise)&>{noise}, faults));
+  }
   return checks.status();
 }
 

@@ -10,7 +10,10 @@
 int main(int argc, char** argv) {
   return example::run([&] {
     const std::string argument = argc > 1 ? argv[1] : "20";
-    if (argc <= 2 && std::filesystem::is_directory(argument)) return report_drive(argument);
+    if (argc <= 2 && std::filesystem::is_directory(argument)) {
+      report_drive(argument);
+      return;
+    }
     const std::optional<double> runs = example::parse_number(argument, '.');
     if (argc > 2 || !runs || *runs < 1 || *runs > 1000 || *runs != std::floor(*runs))
       throw std::runtime_error{"usage: inertial FOLDER, or inertial [RUNS] with 1 to 1000 runs; '" + argument +

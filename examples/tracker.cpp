@@ -45,7 +45,10 @@ void print_accuracy(const Scene& scene, const std::vector<Frame>& tracks) {
   if (accuracy.boxes == 0) throw std::runtime_error("no box of the truth counts, since all have the score 0");
   std::printf("MOTA %.1f: of %zu true boxes %zu were missed, with %zu false ones and %zu switches of identity\n",
               accuracy.mota(), accuracy.boxes, accuracy.misses, accuracy.false_positives, accuracy.switches);
-  if (accuracy.misses == accuracy.boxes) return void(std::puts("No track matches the truth. Is it of this sequence?"));
+  if (accuracy.misses == accuracy.boxes) {
+    std::puts("No track matches the truth. Is it of this sequence?");
+    return;
+  }
   std::printf("RMS error of a box's centre: detections %.2f px, tracks %.2f px\n",
               rms_error(scene.detections, scene.truth), rms_error(tracks, scene.truth));
 }

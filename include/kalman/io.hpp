@@ -36,20 +36,24 @@ inline const char* warning_if(bool precision_at_risk) { return precision_at_risk
 }  // namespace detail
 
 /// Prints the status's `message`, which gives the cause and the likely cure.
-/// @param out The stream. @param status The status to print.
+/// @param out The stream.
+/// @param status The status to print.
 inline std::ostream& operator<<(std::ostream& out, Status status) { return out << message(status); }
 
 /// Prints "ok", or the message of the failure.
-/// @param out The stream. @param outcome What a call returned.
+/// @param out The stream.
+/// @param outcome What a call returned.
 inline std::ostream& operator<<(std::ostream& out, const Outcome& outcome) { return out << outcome.message(); }
 
 /// Prints "ok", or names the wrong entry.
-/// @param out The stream. @param result What `check_jacobian` returned.
+/// @param out The stream.
+/// @param result What `check_jacobian` returned.
 inline std::ostream& operator<<(std::ostream& out, const JacobianCheck& result) { return out << result.message(); }
 
 /// Prints an estimate as `x = [1, 2], P = [4, 0; 0, 9]`, or says why it is invalid. A named state prints as the numbers
 /// of its members, in their order.
-/// @param out The stream. @param estimate Any kind of estimate.
+/// @param out The stream.
+/// @param estimate Any kind of estimate.
 template <AnyEstimate Belief>
 std::ostream& operator<<(std::ostream& out, const Belief& estimate) {
   if (!estimate) return out << "invalid estimate: " << estimate.message();
@@ -58,7 +62,8 @@ std::ostream& operator<<(std::ostream& out, const Belief& estimate) {
 }
 
 /// Prints a step as `ok, innovation = [0.5], NIS = 0.25`. A failed step prints its message alone.
-/// @param out The stream. @param step What `correct` returned.
+/// @param out The stream.
+/// @param step What `correct` returned.
 template <int M, class Scalar>
 std::ostream& operator<<(std::ostream& out, const Correction<M, Scalar>& step) {
   if (!step && step.status() != Status::rejected) return out << step.message();
@@ -67,7 +72,8 @@ std::ostream& operator<<(std::ostream& out, const Correction<M, Scalar>& step) {
 }
 
 /// Prints the two counts and the NIS, or the message of a failure.
-/// @param out The stream. @param all What `correct_all` returned.
+/// @param out The stream.
+/// @param all What `correct_all` returned.
 template <class Scalar>
 std::ostream& operator<<(std::ostream& out, const Corrections<Scalar>& all) {
   if (!all && all.status() != Status::rejected) return out << all.message();
@@ -76,7 +82,8 @@ std::ostream& operator<<(std::ostream& out, const Corrections<Scalar>& all) {
 }
 
 /// Prints the expected reading z and its covariance S, or the message of a failure.
-/// @param out The stream. @param expected What `predict_measurement` returned.
+/// @param out The stream.
+/// @param expected What `predict_measurement` returned.
 template <std::derived_from<Outcome> Prediction>
   requires requires(const Prediction& prediction) { prediction.gain(); }
 std::ostream& operator<<(std::ostream& out, const Prediction& expected) {
@@ -86,7 +93,8 @@ std::ostream& operator<<(std::ostream& out, const Prediction& expected) {
 }
 
 /// Prints "ok" or the first failure, and then any run of rejections.
-/// @param out The stream. @param health A filter's record.
+/// @param out The stream.
+/// @param health A filter's record.
 inline std::ostream& operator<<(std::ostream& out, const Health& health) {
   out << health.message();
   if (health.rejected_in_a_row() > 0) out << ", " << health.rejected_in_a_row() << " rejected in a row";
@@ -94,14 +102,16 @@ inline std::ostream& operator<<(std::ostream& out, const Health& health) {
 }
 
 /// Prints "ok", or how many tracks did not take the step and why.
-/// @param out The stream. @param step What a step of a bank returned.
+/// @param out The stream.
+/// @param step What a step of a bank returned.
 inline std::ostream& operator<<(std::ostream& out, const BankStep& step) {
   if (step.failed() + step.rejected() > 0) out << step.failed() << " failed, " << step.rejected() << " rejected: ";
   return out << step.message() << detail::warning_if(step.precision_at_risk());
 }
 
 /// Prints the value, or the message of a failure. A value that has no `operator<<` prints as "ok".
-/// @param out The stream. @param result What a function returned.
+/// @param out The stream.
+/// @param result What a function returned.
 template <class T>
 std::ostream& operator<<(std::ostream& out, const Result<T>& result) {
   if constexpr (requires { out << *result; }) {
@@ -111,7 +121,8 @@ std::ostream& operator<<(std::ostream& out, const Result<T>& result) {
 }
 
 /// Prints the same as for a `Result`. A failure also names the reading at fault.
-/// @param out The stream. @param result What a function on a series returned.
+/// @param out The stream.
+/// @param result What a function on a series returned.
 template <class T>
 std::ostream& operator<<(std::ostream& out, const SeriesResult<T>& result) {
   if (!result) return out << result.message();
@@ -119,7 +130,8 @@ std::ostream& operator<<(std::ostream& out, const SeriesResult<T>& result) {
 }
 
 /// Prints the parameters, their standard errors and the log-likelihood, and says so if the search did not converge.
-/// @param out The stream. @param best What `fit` found.
+/// @param out The stream.
+/// @param best What `fit` found.
 template <int K, class Scalar>
 std::ostream& operator<<(std::ostream& out, const Fit<K, Scalar>& best) {
   detail::print_matrix(out << "parameters = ", best.parameters);

@@ -11,6 +11,7 @@ int main() {
   constexpr std::size_t count = 1024;
   const Estimate start{Vector<6>::Zero(), Variance{10}};
   std::vector<Vector<3>> readings;
+  readings.reserve(count);
   for (std::size_t k = 0; k < count; ++k) readings.emplace_back(k, k % 7, 1);
   Eigen::MatrixXd table(count, 2);
 

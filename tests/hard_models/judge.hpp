@@ -2,6 +2,7 @@
 
 /// Compares the library's results with the oracle's.
 
+#include <cstdint>
 #include <string>
 
 #include "problem.hpp"
@@ -17,7 +18,7 @@ struct Results {
   bool raised = false;  ///< whether it raised a floating-point exception other than inexact and underflow
 };
 
-enum class Task { filter, smooth, likelihood, fuse };
+enum class Task : std::uint8_t { filter, smooth, likelihood, fuse };
 
 /// The oracle's answer to a problem, and how much that changes when the problem's numbers are rounded otherwise.
 class Judge {

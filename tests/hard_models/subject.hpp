@@ -2,6 +2,8 @@
 
 /// The library's side: each task, with each estimate.
 
+#include <cstdint>
+
 #include "judge.hpp"
 
 namespace hard {
@@ -9,7 +11,7 @@ namespace hard {
 inline constexpr int states = 4;
 inline constexpr int components = 3;
 
-enum class Form { plain, axes, ud, information, diffuse };
+enum class Form : std::uint8_t { plain, axes, ud, information, diffuse };
 
 /// Without a prior, the estimate starts from no knowledge.
 template <class T>

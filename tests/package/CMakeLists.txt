@@ -44,6 +44,10 @@ foreach(page ${pages})
   endif()
 endforeach()
 
+# The tutorial shows what its code prints.
+set_tests_properties(docs/tutorial PROPERTIES PASS_REGULAR_EXPRESSION
+  "x = -0.392 V, P = 0.0033\nby hand: x = -0.392 V, P = 0.0033\nvelocity 1.01 ± 0.29.*is consistent.*is over-confident")
+
 include(released.cmake)
 
 find_program(KALMAN_pkg_config_TOOL pkg-config)

@@ -1,28 +1,22 @@
 // How the series example turns rows into steps.
 #include "../../examples/support/record.hpp"
 
-#include <random>
-
 #include "support/catch.hpp"
+#include "support/with_file.hpp"
 
 namespace {
 
 /// The values of a file with this text, or the reader's complaint.
 std::string values_in(const std::string& text, const std::string& column = "y",
                       const std::vector<double>& missing = {}) {
-  const auto path = std::filesystem::temp_directory_path() / ("record" + std::to_string(std::random_device{}()));
-  std::ofstream{path, std::ios::binary} << text;
-  std::string result;
-  try {
+  return with_file(text, [&](const std::filesystem::path& path) {
+    std::string result;
     const example::Record record{path, column, missing};
     for (const double value : record.values)
       result.append(std::isnan(value) ? "_" : std::to_string(std::lround(value))).push_back(' ');
     CHECK(record.time(record.values.size()) > record.time(record.values.size() - 1));
-  } catch (const std::runtime_error& complaint) {
-    result = std::string{complaint.what()}.substr(path.string().size());
-  }
-  std::filesystem::remove(path);
-  return result;
+    return result;
+  });
 }
 
 /// The rows 0 to 14 without row 3, where row k has the time `time(k)` and the value k.

@@ -1,28 +1,22 @@
 // The examples' file reader.
 #include "../../examples/support/table.hpp"
 
-#include <random>
-
 #include "support/catch.hpp"
+#include "support/with_file.hpp"
 
 namespace {
 
 /// The column "flow" of a file with this text, or the reader's complaint.
 std::string flows(const std::string& text) {
-  const auto path = std::filesystem::temp_directory_path() / ("table" + std::to_string(std::random_device{}()));
-  std::ofstream{path, std::ios::binary} << text;
-  std::string result;
-  try {
+  return with_file(text, [&](const std::filesystem::path& path) {
+    std::string result;
     const example::Table table{path, {"flow"}};
     for (const example::Row& row : table.rows()) {
       const double value = table.number_or_gap(row, table.column("flow"));
       result.append(std::isnan(value) ? "gap" : std::to_string(std::lround(value * 10))).push_back(' ');
     }
-  } catch (const std::runtime_error& complaint) {
-    result = std::string{complaint.what()}.substr(path.string().size());
-  }
-  std::filesystem::remove(path);
-  return result;
+    return result;
+  });
 }
 
 }  // namespace

@@ -44,62 +44,88 @@ struct TransformingProcess {
   [[nodiscard]] static Matrix<N, N, T> noise() { return Matrix<N, N, T>::Zero(); }
 };
 
-/// The steps of a bank, or of a part of one. `Data` is the bank's data, or a reference to it.
+/// The steps that a bank and a part of one share. `Data` is the bank's data, or a reference to it.
 template <class Belief, class Data>
 class BankInterface {
   using Scalar = typename Belief::Scalar;
   using Storage = BankStorage<Belief>;
 
  public:
+  /// The type of the table that `nis_matrix` fills.
   using NisMatrix = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
 
-  /// The handles, as they were added, except that a removed track's place goes to the last one. Adding or removing a
-  /// track ends the life of this view.
+  /// The handles, in the order in which they were added, except that the last one takes a removed track's place. Adding
+  /// or removing a track makes this view invalid.
   [[nodiscard]] std::span<const Track> tracks() const { return data_.table.tracks().subspan(begin_, size()); }
+  /// How many tracks there are.
   [[nodiscard]] std::size_t size() const { return own_slots().size(); }
+
+  /// Whether a track is one of these.
+  /// @param track Any handle.
   [[nodiscard]] bool contains(Track track) const { return own_slots().hold(data_.table.slot_of(track)); }
 
-  /// Moves all tracks one step ahead. It takes `dt`, then u, as the process needs them. u may be a range, with one for
-  /// each track.
+  /// Moves all tracks one step ahead. A track that fails stays as it was, and the others still take the step.
+  /// @param arguments `dt` and then u, as the process needs them. u may be a range with one for each track.
   template <class... Arguments>
     requires(MatrixLike<ItemOf<Arguments>> && ...)
   BankStep predict(const Arguments&... arguments) {
     return predict_with(data_.process, data_.process_status, arguments...);
   }
 
-  /// The same with another process, or with a range of them, one for each track.
+  /// Moves all tracks one step ahead by another process.
+  /// @param processes A linear process, or a range with one for each track.
+  /// @param arguments `dt` and then u, as that process needs them.
   template <Policies Processes, class... Arguments>
   BankStep predict(const Processes& processes, const Arguments&... arguments) {
     return predict_with(processes, Status::ok, arguments...);
   }
 
-  /// Takes in one reading for each track, in the order of `tracks()`. A `Mask`, a `Gate` or both may follow.
+  /// Takes in one reading for each track. A track that fails or is rejected stays as it was.
+  /// @param readings A contiguous range, in the order of `tracks()`. Another length gives `Status::unequal_lengths`.
+  /// @param options A `Mask`, a `Gate` or both, which hold for all readings.
   BankStep correct(const Readings auto& readings, const CorrectOption auto&... options) {
     return correct_with(data_.sensor, data_.sensor_status, own_slots(), readings, options...);
   }
 
-  /// Takes in one reading for each of these tracks. If one is unknown or listed twice, nothing changes.
+  /// Takes in one reading for each of some tracks.
+  /// @param matched Their handles, in any order. If one is unknown or is listed twice, nothing changes.
+  /// @param readings One for each handle.
+  /// @param options A `Mask`, a `Gate` or both.
   BankStep correct(const Tracks auto& matched, const Readings auto& readings, const CorrectOption auto&... options) {
     return correct_with(data_.sensor, data_.sensor_status, Matches<Storage>{own_slots(), matched}, readings,
                         options...);
   }
 
   /// Takes in a reading for one track.
+  /// @param track Its handle.
+  /// @param z The reading.
+  /// @param options A `Mask`, a `Gate` or both.
   template <MatrixLike Reading>
   BankStep correct(Track track, const Reading& z, const CorrectOption auto&... options) {
     return correct(std::span<const Track>{&track, 1}, std::array{evaluated<ScalarOf<Reading>>(z)}, options...);
   }
 
-  /// The first two with another sensor, or with a range of them, one for each reading.
+  /// Takes in one reading of another sensor for each track.
+  /// @param sensors A sensor, or a range with one for each reading.
+  /// @param readings One for each track, in the order of `tracks()`.
+  /// @param options A `Mask`, a `Gate` or both.
   BankStep correct(const Policies auto& sensors, const Readings auto& readings, const CorrectOption auto&... options) {
     return correct_with(sensors, Status::ok, own_slots(), readings, options...);
   }
+
+  /// Takes in one reading of another sensor for each of some tracks.
+  /// @param sensors A sensor, or a range with one for each reading.
+  /// @param matched The tracks' handles, in any order.
+  /// @param readings One for each handle.
+  /// @param options A `Mask`, a `Gate` or both.
   BankStep correct(const Policies auto& sensors, const Tracks auto& matched, const Readings auto& readings,
                    const CorrectOption auto&... options) {
     return correct_with(sensors, Status::ok, Matches<Storage>{own_slots(), matched}, readings, options...);
   }
 
-  /// x = W x + t and P = W P Wᵀ for all tracks, as when the camera has moved. Invalid values change none of them.
+  /// Sets x to W x + t and P to W P Wᵀ in all tracks, as when the camera has moved. Invalid values change none of them.
+  /// @param W An N×N matrix.
+  /// @param t The offset.
   template <MatrixLike Map, MatrixLike Offset = Vector<Belief::size, Scalar>>
   BankStep transform(const Map& W, const Offset& t = Offset::Zero()) {
     const TransformationFor<Belief> edit = transformation_from<Belief>(W, t);
@@ -110,7 +136,11 @@ class BankInterface {
     return step.status() == Status::non_finite_process ? BankStep{Status::non_finite_edit, step.failed()} : step;
   }
 
-  /// Starts a part of one track again from this value, as a filter's `set` does. The track keeps its status and NIS.
+  /// Starts a part of one track again, as a filter's `set` does. The track keeps its status and its NIS.
+  /// @param track Its handle. An unknown one gives `Status::unknown_track`.
+  /// @param part A member of a named state, or a `std::array` of indices into x.
+  /// @param value The part's new value.
+  /// @param P Its uncertainty, as a `StdDev`, a `Variance` or a matrix.
   template <class Given = BracedIndices, class Value = PartValue<Belief, Given>, class Covariance>
   Outcome set(Track track, const Given& part, const Value& value, const Covariance& P) {
     const std::size_t slot = data_.table.slot_of(track);
@@ -121,27 +151,36 @@ class BankInterface {
     return edited;
   }
 
-  // These only say what to use instead.
+  /// @cond
+  // A call of what follows is a mistake, and gets a compile error that says what to write instead.
   void limit(const auto&... arguments) { refuse(arguments...); }
   void inflate(const auto&... arguments) { refuse(arguments...); }
   void correct_all(const auto&... arguments) { refuse(arguments...); }
+  /// @endcond
 
-  /// Fills `table`, which has a row for each track and a column for each detection, with the NIS of every pair. A
-  /// pair that has none gets infinity, and the result says why.
+  /// Finds the NIS of every track with every detection, for gating and for `assign`. It changes no track.
+  /// @param detections A contiguous range of readings.
+  /// @param table The matrix to fill, with a row for each track and a column for each detection.
+  /// @return Why any pair has no NIS. Such a pair gets infinity.
   Outcome nis_matrix(const Readings auto& detections, Eigen::Ref<NisMatrix> table) const {
     return nis_with(data_.sensor, data_.sensor_status, detections, table);
   }
 
-  /// The same with another sensor, or with a range of them, one for each track.
+  /// Finds the same table for another sensor.
+  /// @param sensors A sensor, or a range with one for each track.
+  /// @param detections A contiguous range of readings.
+  /// @param table The matrix to fill.
   Outcome nis_matrix(const Policies auto& sensors, const Readings auto& detections, Eigen::Ref<NisMatrix> table) const {
     return nis_with(sensors, Status::ok, detections, table);
   }
 
  protected:
+  /// @cond
   BankInterface(Data data, std::size_t begin, std::size_t end)
       : data_(std::forward<Data>(data)), begin_(begin), end_(end) {}
 
   Data data_;
+  /// @endcond
 
  private:
   template <class... Arguments>

@@ -9,12 +9,14 @@ namespace kalman {
 /// failed, or `Status::rejected` if none did.
 class BankStep : public Outcome {
  public:
+  /// @private
   constexpr BankStep(Status status, std::size_t failed = 0, std::size_t rejected = 0, bool precision_at_risk = false)
       : Outcome(status), failed_(failed), rejected_(rejected), precision_at_risk_(precision_at_risk) {}
 
-  /// How many tracks failed, and how many readings a gate rejected. The bank's `status(track)` says which. A call that
-  /// is refused whole, for its ranges or handles, counts none.
+  /// How many tracks failed. The bank's `status(track)` says which. It is 0 for a call that was refused as a whole,
+  /// because of its ranges or its handles.
   [[nodiscard]] constexpr std::size_t failed() const { return failed_; }
+  /// How many readings a gate rejected.
   [[nodiscard]] constexpr std::size_t rejected() const { return rejected_; }
 
   /// Whether any reading was so much more precise than its track that rounding may have spoiled P.

@@ -33,7 +33,7 @@ KALMAN_INLINE const ItemOf<T>& item_of(const T& argument, [[maybe_unused]] std::
   if constexpr (PerTrack<T>) {
     return std::ranges::data(argument)[k];
   } else {
-    return argument;
+    return argument;  // NOLINT(*-const-ref-from-parameter): it is the caller's own argument
   }
 }
 

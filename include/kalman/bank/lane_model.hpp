@@ -35,6 +35,14 @@ struct LaneMatrix : Patterned<Like::rows, Like::cols, Like::pattern, LaneEntries
   }
 };
 
+/// Runs `take(lane)` for each lane of a batch, and notes the status that it returns as that lane's.
+template <class L>
+KALMAN_INLINE void take_lanes(const Batch<L>& batch, Checks<L>& checks, const auto& take) {
+  for_bits(batch.active.bits, [&](int lane) KALMAN_LAMBDA {
+    if (const Status status = take(lane); status != Status::ok) checks.require(!Truth<L>{1U << lane}, status);
+  });
+}
+
 /// B and u in lanes, for a model that has them.
 template <class L, class Model>
 struct LaneControl {};
@@ -78,18 +86,15 @@ class LaneModel : public LaneControl<L, Model> {
     if (rarely(status_ != Status::ok)) {
       checks.require({}, status_);
     } else if constexpr (PerTrack<Policies>) {
-      for (unsigned rest = batch.active.bits; rest != 0; rest &= rest - 1) {
-        const int lane = std::countr_zero(rest);
-        const Status status = take(item_of(policies_, batch.item(lane)), lane);
-        if (status != Status::ok) checks.require(!Truth<L>{1U << lane}, status);
-      }
+      take_lanes(batch, checks,
+                 [&](int lane) KALMAN_LAMBDA { return take(item_of(policies_, batch.item(lane)), lane); });
     }
     return checks;
   }
 
   [[nodiscard]] KALMAN_INLINE const auto& matrix() const { return matrix_; }
   [[nodiscard]] KALMAN_INLINE const auto& noise() const { return noise_; }
-  /// Of what all tracks share.
+  /// The status of the policy and the inputs that all tracks share.
   [[nodiscard]] Status status() const { return status_; }
 
  private:
@@ -145,10 +150,9 @@ class LaneTangents {
   auto linearize(const Batch<L>& batch, const Column<N, L>& x) {
     Checks<L> checks;
     checks.keep_to(batch.active);
-    for_bits(batch.active.bits, [&](int lane) {
+    take_lanes(batch, checks, [&](int lane) {
       const auto at = Column<N, T>::generate([&](int i) { return x[i][lane]; });
-      const Status status = status_ != Status::ok ? status_ : take(item_of(sensors_, batch.item(lane)), at, lane);
-      if (status != Status::ok) checks.require(!Truth<L>{1U << lane}, status);
+      return status_ != Status::ok ? status_ : take(item_of(sensors_, batch.item(lane)), at, lane);
     });
     return Linearization<Model, Value, const Jacobian&, const Noise&, L>{value_, jacobian_, noise_, checks};
   }

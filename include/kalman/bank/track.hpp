@@ -19,18 +19,26 @@ class TrackTable;
 /// The handle of one filter in a `FilterBank`. It is false if the bank refused to add the filter.
 class Track {
  public:
-  /// The handle of no track.
+  /// Makes the handle of no track.
   constexpr Track() : Track(Status::unknown_track) {}
+  /// @private
   constexpr explicit Track(Status failure) : index_(static_cast<std::uint32_t>(failure)), serial_(0) {}
 
+  /// Whether a bank gave out this handle. It stays true after the track is removed, so ask the bank's `contains` for
+  /// that.
   constexpr explicit operator bool() const { return serial_ != 0; }
+  /// `Status::ok`, or why the bank refused to add the track.
   [[nodiscard]] constexpr Status status() const { return *this ? Status::ok : static_cast<Status>(index_); }
+  /// That status in words.
   [[nodiscard]] constexpr const char* message() const { return kalman::message(status()); }
 
   /// A small number that no other track of the bank has at the same time, to index your own data by. It is below the
   /// most tracks that the bank has held at once. For a false handle it is the largest `size_t`.
   [[nodiscard]] constexpr std::size_t index() const { return *this ? index_ : ~std::size_t{0}; }
 
+  /// Whether two handles are of the same track.
+  friend constexpr bool operator==(const Track&, const Track&) = default;
+  /// Orders handles, so that they can be the keys of a `std::map`.
   friend constexpr std::strong_ordering operator<=>(const Track&, const Track&) = default;
 
  private:

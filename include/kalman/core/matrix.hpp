@@ -9,15 +9,19 @@ static_assert(EIGEN_VERSION_AT_LEAST(3, 4, 0), "kalman: Eigen 3.4 or later is ne
 
 namespace kalman::inline KALMAN_ABI {
 
+/// A column of N numbers. It is Eigen's fixed-size vector.
 template <int N, class Scalar = double>
 using Vector = Eigen::Matrix<Scalar, N, 1>;
 
+/// A matrix, which is square unless `Cols` is given. It is Eigen's fixed-size matrix.
 template <int Rows, int Cols = Rows, class Scalar = double>
 using Matrix = Eigen::Matrix<Scalar, Rows, Cols>;
 
-/// The most states, measured components or control inputs that a model may have. Everything lives on the stack.
+/// The most states, measured components or control inputs that a model may have. The limit is there because all
+/// matrices live on the stack.
 inline constexpr int max_size = 64;
 
+/// A built-in number of any type but `bool`.
 template <class T>
 concept Number = std::is_arithmetic_v<std::remove_cvref_t<T>> && !std::same_as<std::remove_cvref_t<T>, bool>;
 
@@ -28,7 +32,8 @@ concept MatrixLike = Number<T> || requires {
   std::remove_cvref_t<T>::RowsAtCompileTime;
 };
 
-/// A sum, a block or the like, which holds no numbers of its own but refers to those of others.
+/// An Eigen expression, such as a sum or a block. It holds no numbers of its own, and so dangles if it outlives its
+/// operands.
 template <class T>
 concept Expression = MatrixLike<T> && !Number<T> && !std::derived_from<T, Eigen::PlainObjectBase<T>>;
 

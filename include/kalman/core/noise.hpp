@@ -5,16 +5,21 @@
 namespace kalman::inline KALMAN_ABI {
 namespace detail {
 
-/// One number for every axis, or one for each, as a list or a vector.
+/// What the units of noise share: one number for all axes, or one for each.
 template <int N, class Scalar>
 struct Amount {
+  /// Takes one number for all axes, or a vector with one for each. A negative value is refused where the noise is used.
+  /// @param amount A number or a fixed-size vector, in this unit.
   template <MatrixLike Value>
   explicit Amount(const Value& amount) : value(as_vector(amount)) {}
 
+  /// Takes one number for each axis.
+  /// @param amounts The N numbers, in this unit.
   template <Number... Values>
     requires(N > 1 && sizeof...(Values) == N)
   explicit Amount(Values... amounts) : value{{static_cast<Scalar>(amounts)...}} {}
 
+  /// The numbers as they were given.
   Vector<N, Scalar> value;
 
  private:
@@ -32,19 +37,20 @@ using CommonScalar = std::common_type_t<ScalarOf<Values>...>;
 
 }  // namespace detail
 
-/// Noise as a variance σ², in squared units.
+/// Noise as a variance σ², in the square of the quantity's unit. `Variance{0.25}` and `StdDev{0.5}` mean the same.
 template <int N = 1, class Scalar = double>
 struct Variance : detail::Amount<N, Scalar> {
   using detail::Amount<N, Scalar>::Amount;
 };
 
-/// Noise as a standard deviation σ, in the quantity's own units.
+/// Noise as a standard deviation σ, in the quantity's own unit. About two errors in three are smaller than σ.
 template <int N = 1, class Scalar = double>
 struct StdDev : detail::Amount<N, Scalar> {
   using detail::Amount<N, Scalar>::Amount;
 };
 
-/// White noise as the variance that its integral gains per unit of time.
+/// White noise, given as the variance that its integral gains in each unit of time. For an acceleration in m/s² that is
+/// (m/s)² per second. Unlike the other units, it gives the same result however time is cut into steps.
 template <int N = 1, class Scalar = double>
 struct SpectralDensity : detail::Amount<N, Scalar> {
   using detail::Amount<N, Scalar>::Amount;
@@ -66,7 +72,7 @@ inline constexpr bool in_unit<Unit<N, Scalar>, Unit> = true;
 
 }  // namespace detail
 
-/// A `Variance` or a `StdDev`.
+/// A unit that says how widely a value scatters: a `Variance` or a `StdDev`.
 template <class T>
 concept Spread = detail::in_unit<T, Variance> || detail::in_unit<T, StdDev>;
 
@@ -74,7 +80,7 @@ concept Spread = detail::in_unit<T, Variance> || detail::in_unit<T, StdDev>;
 template <class T>
 concept CovarianceLike = MatrixLike<T> || Spread<T>;
 
-/// A `Variance`, a `StdDev` or a `SpectralDensity`.
+/// Any unit of noise: a `Variance`, a `StdDev` or a `SpectralDensity`.
 template <class T>
 concept Noise = Spread<T> || detail::in_unit<T, SpectralDensity>;
 

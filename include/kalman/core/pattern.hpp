@@ -23,13 +23,18 @@ void kalman_a_pattern_needs_one_string_per_row_with_one_0_or_1_or_x_per_column()
 }  // namespace detail
 
 /// What is known at compile time about one entry of a matrix.
-enum class Entry : std::uint8_t { zero, one, any };
+enum class Entry : std::uint8_t {
+  zero,  ///< The entry is always 0.
+  one,   ///< The entry is always 1.
+  any,   ///< The entry may have any value.
+};
 
-/// The zeros and ones of a model's matrix. Steps leave out the work that these make needless, and refuse a
-/// matrix whose values disagree.
+/// The entries of a model's matrix that are always 0 or always 1. A step leaves out the work that these make needless.
+/// It fails with `Status::pattern_mismatch` if the matrix disagrees with its pattern.
 template <int Rows, int Cols = Rows>
 struct Pattern {
-  /// From a function of the row and the column.
+  /// Makes the pattern from a function.
+  /// @param entry Returns the `Entry` for a row and a column, which count from 0.
   template <std::invocable<int, int> Rule>
   consteval explicit Pattern(Rule entry) {
     for (int i = 0; i < Rows; ++i) {
@@ -37,7 +42,8 @@ struct Pattern {
     }
   }
 
-  /// From a picture, one string per row: `Pattern<2>{"1 x", "0 1"}`.
+  /// Makes the pattern from a picture, as in `Pattern<2>{"1 x", "0 1"}`. A picture of the wrong size does not compile.
+  /// @param first, rest One string for each row, with a 0, a 1 or an x for each column. An x stands for any value.
   template <std::convertible_to<const char*>... Text>
   consteval explicit Pattern(const char* first, Text... rest) {
     bool valid = 1 + sizeof...(rest) == Rows;
@@ -46,23 +52,30 @@ struct Pattern {
     if (!valid) detail::kalman_a_pattern_needs_one_string_per_row_with_one_0_or_1_or_x_per_column();
   }
 
+  /// The pattern in which every entry may have any value.
   static consteval Pattern full() {
     return Pattern{[](int, int) { return Entry::any; }};
   }
+  /// The pattern with zeros everywhere off the diagonal.
   static consteval Pattern diagonal() {
     return Pattern{[](int i, int j) { return i == j ? Entry::any : Entry::zero; }};
   }
 
+  /// What is known of one entry.
+  /// @param i, j Its row and its column, which count from 0.
   [[nodiscard]] constexpr Entry operator()(int i, int j) const {
     if (!detail::has(nonzeros_[i], j)) return Entry::zero;
     return detail::has(ones_[i], j) ? Entry::one : Entry::any;
   }
 
+  /// Whether two patterns agree in every entry.
   friend constexpr bool operator==(const Pattern&, const Pattern&) = default;
 
-  // Internal, and public only because a template argument can have no private data.
+  /// @cond
+  // These are internal. They are public only because a template argument can have no private data.
   detail::Bits nonzeros_[std::size_t{Rows}]{};
   detail::Bits ones_[std::size_t{Rows}]{};
+  /// @endcond
 
  private:
   constexpr void set(int i, int j, Entry entry) {

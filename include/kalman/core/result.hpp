@@ -7,20 +7,29 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// A value, or the reason why there is none. Asking a failed result for its value ends the program.
+/// A value, or the reason why there is none. Test it before you use `*` or `->`, because asking a failed result for its
+/// value ends the program.
 template <class T>
 class [[nodiscard]] Result : public Outcome {
  public:
+  /// Makes a success.
+  /// @param value What the call has found.
   Result(T value) : value_(std::move(value)) {}
-  /// Success needs a value, so `Status::ok` alone becomes `Status::no_data`.
+
+  /// Makes a failure.
+  /// @param failure Its cause. A success needs a value, so `Status::ok` becomes `Status::no_data`.
   Result(Status failure) : Outcome(failure == Status::ok ? Status::no_data : failure) {}
 
+  /// The value.
   const T& operator*() const& { return *operator->(); }
+  /// The value, which may be changed.
   T& operator*() & { return *operator->(); }
-  /// By value, so that it outlives a temporary result.
+  /// The value of a temporary result. It is moved out, so that it outlives the result.
   T operator*() && { return std::move(*operator->()); }
 
+  /// A member of the value.
   const T* operator->() const { return address(value_); }
+  /// A member of the value, which may be changed.
   T* operator->() { return address(value_); }
 
  private:

@@ -7,63 +7,65 @@ namespace kalman {
 /// The most steps that one call forecasts or simulates, and the most tracks that a bank reserves.
 inline constexpr int max_count = 100'000'000;
 
-/// How a call ended. `message` gives the cause and the likely cure of each.
+/// How a call ended. `message` gives the cause and the likely cure of each in words.
 enum class Status : std::uint8_t {
-  ok,
-  rejected,
-  non_finite_reading,
-  non_finite_control,
-  non_finite_dt,
-  negative_dt,
-  invalid_gate,
-  invalid_sigma_points,
-  invalid_iteration,
-  non_finite_estimate,
-  non_unit_quaternion,
-  asymmetric_covariance,
-  indefinite_covariance,
-  non_finite_process,
-  asymmetric_process_noise,
-  indefinite_process_noise,
-  non_finite_sensor,
-  asymmetric_sensor_noise,
-  indefinite_sensor_noise,
-  pattern_mismatch,
-  non_finite_function,
-  wrong_jacobian,
-  dependent_readings,
-  singular_innovation,
-  negative_variance,
-  undetermined,
-  no_precision,
-  not_detectable,
-  undriven_mode,
-  not_converged,
-  wrong_dt,
-  wrong_design,
-  contradiction,
-  invalid_probability,
-  invalid_index,
-  no_data,
-  unequal_lengths,
-  invalid_guess,
-  invalid_period,
-  coupled_axes,
-  unknown_track,
-  repeated_track,
-  too_late,
-  invalid_time,
-  invalid_switching,
-  too_early,
-  non_finite_edit,
-  invalid_factor,
-  invalid_huber,
-  split_quaternion,
-  wrong_columns,
-  not_stationary,
-  invalid_cost,
+  ok,                        ///< The call succeeded.
+  rejected,                  ///< A gate found the reading too far from the prediction.
+  non_finite_reading,        ///< The reading z holds NaN or infinity.
+  non_finite_control,        ///< The control input u holds NaN or infinity.
+  non_finite_dt,             ///< The time step is NaN or infinite.
+  negative_dt,               ///< The time step is negative.
+  invalid_gate,              ///< A gate's probability is outside (0, 1], or its limit is negative or NaN.
+  invalid_sigma_points,      ///< The `SigmaPoints` are out of range, or do not suit this estimate.
+  invalid_iteration,         ///< `Iterated` has no iterations, or a negative tolerance.
+  non_finite_estimate,       ///< x or P holds NaN or infinity.
+  non_unit_quaternion,       ///< A quaternion is more than 0.1 % from length 1.
+  asymmetric_covariance,     ///< P is not symmetric.
+  indefinite_covariance,     ///< P, or the covariance given to an edit, is not positive semidefinite.
+  non_finite_process,        ///< The process gave NaN or infinity, has no derivative here, or overflowed.
+  asymmetric_process_noise,  ///< Q is not symmetric.
+  indefinite_process_noise,  ///< Q is not positive semidefinite.
+  non_finite_sensor,         ///< The sensor gave NaN or infinity, has no derivative here, or overflowed.
+  asymmetric_sensor_noise,   ///< R is not symmetric.
+  indefinite_sensor_noise,   ///< R is not positive semidefinite.
+  pattern_mismatch,          ///< A matrix disagrees with its declared `Pattern`.
+  non_finite_function,       ///< The function of an `unscented_transform` gave NaN or infinity.
+  wrong_jacobian,            ///< `check_jacobian` found a wrong entry.
+  dependent_readings,        ///< `first_estimate` was given an H with linearly dependent rows.
+  singular_innovation,       ///< An exact sensor read what was already known exactly.
+  negative_variance,         ///< The step would make a variance negative.
+  undetermined,              ///< The call needs a state that the readings do not yet determine.
+  no_precision,              ///< An `InformationEstimate` met a singular P or R.
+  not_detectable,            ///< No sensor sees a part of the state that does not decay.
+  undriven_mode,             ///< No noise drives a part of the state that neither grows nor decays.
+  not_converged,             ///< An iteration reached its cap.
+  wrong_dt,                  ///< A constant gain was used with another time step than its design's.
+  wrong_design,              ///< A constant gain was used with another H than its design's.
+  contradiction,             ///< Two exact values disagree.
+  invalid_probability,       ///< A probability or a weight is out of range.
+  invalid_index,             ///< An index or a count is out of range, or an index is listed twice.
+  no_data,                   ///< There are too few values to work on.
+  unequal_lengths,           ///< Two ranges that belong together differ in length.
+  invalid_guess,             ///< A guess for `fit` is not strictly inside its bounds.
+  invalid_period,            ///< A season is shorter than two steps for each harmonic.
+  coupled_axes,              ///< P or W ties together two axes of an `AxesEstimate`.
+  unknown_track,             ///< The track is not in this bank, or not in this part of it.
+  repeated_track,            ///< A track is listed twice.
+  too_late,                  ///< The time stamp is older than the timeline's history.
+  invalid_time,              ///< The time stamp does not fit 64-bit nanoseconds.
+  invalid_switching,         ///< The probabilities of `InteractingModels` do not sum to 1.
+  too_early,                 ///< The time stamp is further ahead than the timeline's largest step.
+  non_finite_edit,           ///< An edit was given NaN or infinity, or overflowed.
+  invalid_factor,            ///< The factor of `inflate` is below 1, or is not finite.
+  invalid_huber,             ///< The limit of `Huber` is NaN, or is not above 0.
+  split_quaternion,          ///< The indices of a part hold only some of a quaternion.
+  wrong_columns,             ///< A series in a matrix lacks a column for each number of a reading.
+  not_stationary,            ///< The AR coefficients of an `Arma` are not those of a stationary process.
+  invalid_cost,              ///< `assign` was given NaN, minus infinity, or costs too large to add up.
 };
 
+/// The cause of a status and its likely cure, as a sentence that stays valid for ever.
+/// @param status The status to explain.
 [[nodiscard]] constexpr const char* message(Status status) {
   switch (status) {
     case Status::ok:
@@ -200,13 +202,18 @@ enum class Status : std::uint8_t {
   return "unknown status";
 }
 
-/// What a call that can fail returns. It is true on success.
+/// What a call that can fail returns. Results with more to say derive from it.
 class Outcome {
  public:
+  /// Makes an outcome of a status.
+  /// @param status How the call ended.
   constexpr Outcome(Status status = Status::ok) : status_(status) {}
 
+  /// Whether the call succeeded. A reading that a gate rejected counts as no success.
   constexpr explicit operator bool() const { return status_ == Status::ok; }
+  /// How the call ended.
   [[nodiscard]] constexpr Status status() const { return status_; }
+  /// The cause and the likely cure in words, or "ok".
   [[nodiscard]] constexpr const char* message() const { return kalman::message(status_); }
 
  private:

@@ -6,8 +6,8 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// dx/dt = A x + B u + w, where u is constant within a step and w is white with the spectral density Qc. Its A, B and
-/// Q are exact for any `dt`, at the price of a matrix exponential in each step.
+/// A process in continuous time: dx/dt = A x + B u + w, where u is constant within a step and w is white noise. Its
+/// predict takes `dt`. It is exact for any `dt`, at the price of a matrix exponential in each step.
 template <int N, int Controls = 0, class Scalar = double>
 class ContinuousProcess {
   static_assert(2 * N + Controls <= max_size, "kalman: too large: a ContinuousProcess needs 2 N + Controls <= 64");
@@ -17,7 +17,9 @@ class ContinuousProcess {
   using Strip = Matrix<N, 2 * N + Controls, Scalar>;
 
  public:
-  /// From (A, Qc) or (A, B, Qc).
+  /// Copies the matrices. An invalid one shows in `validate()`.
+  /// @param A The N×N matrix of rates, per unit of time.
+  /// @param rest Qc, or B and then Qc. Qc is the spectral density of w, in the state's unit squared per unit of time.
   template <MatrixLike Dynamics, MatrixLike... Rest>
     requires(sizeof...(Rest) == (Controls > 0 ? 2 : 1))
   ContinuousProcess(const Dynamics& A, const Rest&... rest)
@@ -28,10 +30,13 @@ class ContinuousProcess {
   /// The matrices that it was made from.
   [[nodiscard]] const Discrete& rates() const { return rates_; }
 
-  /// Van Loan's method: the exponential of [A Qc B; 0 −Aᵀ 0; 0 0 0] h holds all three matrices for a step h. A stiff
-  /// −Aᵀ would swamp the rest, so h is short, and is then doubled up to `dt`.
+  /// The `LinearProcess` for steps of one length. For an even pace, make it once and filter with that.
+  /// @param dt The length of a step. If it is negative or not finite, every step refuses the result.
   [[nodiscard]] Discrete discretize(Scalar dt) const {
     if (status_ != Status::ok || !detail::is_finite(dt * growth_ * N) || dt < 0) return unusable();
+
+    // This is Van Loan's method: the exponential of [A Qc B; 0 −Aᵀ 0; 0 0 0] h holds all three matrices for a step h. A
+    // stiff −Aᵀ would swamp the rest, so h is short, and is then doubled up to `dt`.
     const int doublings = dt * growth_ * N > 1 ? std::ilogb(dt * growth_ * N) + 1 : 0;
     const Scalar h = std::ldexp(dt, -doublings);
 
@@ -72,14 +77,23 @@ class ContinuousProcess {
     }
   }
 
+  /// The transition matrix of one step.
+  /// @param dt The length of the step.
   [[nodiscard]] Square transition(Scalar dt) const { return discretize(dt).transition(); }
+
+  /// The process noise Q of one step.
+  /// @param dt The length of the step.
   [[nodiscard]] Square noise(Scalar dt) const { return discretize(dt).noise(); }
+
+  /// The control matrix of one step.
+  /// @param dt The length of the step.
   [[nodiscard]] Matrix<N, Controls, Scalar> control(Scalar dt) const
     requires(Controls > 0)
   {
     return discretize(dt).control();
   }
 
+  /// Refuses matrices that are not finite, and a Qc that is no covariance.
   [[nodiscard]] Status validate() const { return status_; }
 
  private:

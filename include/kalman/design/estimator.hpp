@@ -8,27 +8,34 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// x⁻ = A x + B u, or dx/dt = A x + B u, with the outputs y = C x + D u.
+/// A linear system in the form of control theory: x⁻ = A x + B u or dx/dt = A x + B u, with the outputs y = C x + D u.
 template <int States, int Inputs, int Outputs, class Scalar = double>
 struct Plant {
+  /// How the state moves by itself.
   Matrix<States, States, Scalar> A;
+  /// How the inputs move the state.
   Matrix<States, Inputs, Scalar> B;
+  /// What the outputs show of the state.
   Matrix<Outputs, States, Scalar> C;
+  /// What the outputs show of the inputs.
   Matrix<Outputs, Inputs, Scalar> D;
+  /// Whether A and B give the next state or its rate of change.
   Time time;
 };
 
 template <MatrixLike A, MatrixLike B, MatrixLike C, MatrixLike D>
 Plant(A, B, C, D, Time) -> Plant<detail::rows_of<A>, detail::cols_of<B>, detail::rows_of<C>, detail::ScalarOf<A>>;
 
-/// For N states, M measured outputs and some known inputs.
+/// What `design_estimator` returns, for N states, M measured outputs and `Known` known inputs.
 template <int N, int M, int Known, class Scalar = double>
 struct Estimator {
-  /// Its inputs are the known inputs and then the readings. Its outputs are the estimates of the measured outputs
-  /// and then of the state. In discrete time, they are the estimates from before the step's own reading.
+  /// The estimator as a system. Its inputs are the known inputs and then the readings. Its outputs are the estimates of
+  /// the measured outputs and then of the state. In discrete time, those are from before the step's own reading.
   Plant<N, Known + M, M + N, Scalar> system;
+  /// The gain. In discrete time it is the predictor gain L, as Octave's `kalman` returns it.
   Matrix<N, M, Scalar> gain;
-  Matrix<N, N, Scalar> covariance;  ///< the solution of the Riccati equation
+  /// The solution of the Riccati equation. In discrete time it is P⁻.
+  Matrix<N, N, Scalar> covariance;
 };
 
 namespace detail {
@@ -42,8 +49,14 @@ constexpr std::array<int, std::size_t{Count}> all_indices() {
 
 }  // namespace detail
 
-/// Designs the steady-state estimator of a plant. The outputs `sensors` are measured, with a noise of covariance R. The
-/// inputs `known` are known, and the rest are noise of covariance Q. S is the covariance of the two noises.
+/// Designs the steady-state estimator of a plant, as Octave's `kalman(sys, q, r, s, sensors, known)` does.
+/// @param plant The system.
+/// @param Q The covariance of the inputs that are noise, which are all but the `known` ones.
+/// @param R The covariance of the noise in the measured outputs.
+/// @param S The covariance between those two noises.
+/// @param sensors The indices of the measured outputs, counted from 0. By default all are measured.
+/// @param known The indices of the known inputs. By default there are none.
+/// @return It fails for a bad index or an invalid matrix, and as `steady_state` does where there is no stable solution.
 template <int N, int Inputs, int Outputs, class Scalar, std::size_t Sensors = std::size_t{Outputs},
           std::size_t Known = 0, MatrixLike Cross = Matrix<Inputs - int{Known}, int{Sensors}, Scalar>>
 Result<Estimator<N, int{Sensors}, int{Known}, Scalar>> design_estimator(

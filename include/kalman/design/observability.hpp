@@ -80,12 +80,13 @@ template <int N, class Scalar = double>
 struct Observability {
   /// Orthonormal columns that span the directions of the state that no sensor ever sees.
   Eigen::Matrix<Scalar, N, Eigen::Dynamic, N == 1 ? Eigen::RowMajor : Eigen::ColMajor, N, N> unseen;
-  /// Whether there are none.
+  /// Whether there is no such direction.
   bool observable;
-  /// Whether they all decay, so that P stays bounded.
+  /// Whether all such directions decay, so that P stays bounded.
   bool detectable;
 
-  /// Whether state i has a part in them, and so cannot be told from the readings.
+  /// Whether a state has a part in those directions, and so cannot be told from the readings.
+  /// @param i The index of the state.
   [[nodiscard]] bool is_hidden(int i) const { return i >= 0 && i < N && !unseen.row(i).isZero(0); }
 };
 
@@ -104,7 +105,9 @@ Result<Observability<N, Scalar>> observability_of(Result<System<Mat>> system) {
 
 }  // namespace detail
 
-/// Which directions of the state a sensor sees, given time. A process that takes `dt` needs it here too.
+/// Finds which directions of the state a sensor can see, given enough time.
+/// @param process, sensor Linear policies. An invalid one makes the call fail.
+/// @param dt The length of a step, if the process takes one.
 template <class Process, class Sensor, Number... Dt>
   requires(!MatrixLike<Process>)
 Result<Observability<detail::states_of<Process>, detail::ProcessScalar<Process>>> observability(const Process& process,
@@ -114,7 +117,10 @@ Result<Observability<detail::states_of<Process>, detail::ProcessScalar<Process>>
       detail::system_of(process, sensor, dt...));
 }
 
-/// The same from the matrices A and H.
+/// Finds which directions of the state can be seen, from bare matrices. It fails if they are not finite.
+/// @param A The N×N transition matrix.
+/// @param H The M×N observation matrix.
+/// @param time Whether A gives the next state or its rate of change.
 template <MatrixLike Transition, MatrixLike Observation>
 Result<Observability<detail::usable(detail::rows_of<Transition>), detail::ScalarOf<Transition>>> observability(
     const Transition& A, const Observation& H, Time time = Time::discrete) {

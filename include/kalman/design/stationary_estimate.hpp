@@ -64,11 +64,13 @@ bool clearly_decays(const Mat& A, T error) {
 
 }  // namespace detail
 
-/// The estimate of a linear process that has run for ever, and has never been read. Each independent block of A that
-/// clearly decays has the mean 0 and the covariance P = A P Aᵀ + Q. Of the other states nothing is known. `dt` comes
-/// last, if the process takes it.
-///
-/// From an invalid process it gives an invalid estimate, which shows in its `status()` and in a filter's `health()`.
+/// The estimate of a process that has run for ever and has never been read, which is the usual start of a time series.
+/// Each independent block of A that clearly decays has the mean 0 and the covariance that solves P = A P Aᵀ + Q. Of the
+/// other states nothing is known.
+/// @param process A linear process.
+/// @param dt The length of a step, if the process takes one.
+/// @return From an invalid process, an estimate that is false. The fault shows in its `status()`, and in a filter's
+///   `health()`.
 template <LinearProcessPolicy Process, Number... Dt>
 [[nodiscard]] DiffuseEstimate<detail::states_of<Process>, detail::ProcessScalar<Process>> stationary_estimate(
     const Process& process, Dt... dt) {

@@ -8,13 +8,20 @@ namespace kalman::inline KALMAN_ABI {
 /// What a filter with constant models settles to, for N states and M measured components.
 template <int N, int M, class Scalar = double>
 struct SteadyState {
-  Matrix<N, M, Scalar> gain;            ///< K, in x = x⁻ + K y
-  Matrix<N, M, Scalar> predictor_gain;  ///< L, in the next x⁻ = A x⁻ + L y; it is A K unless the noises are correlated
+  /// The gain K, in x = x⁻ + K y. Octave's `dlqe` returns this one.
+  Matrix<N, M, Scalar> gain;
+  /// The gain L, in the next x⁻ = A x⁻ + L y. It is A K unless the noises are correlated. Octave's `kalman` returns it.
+  Matrix<N, M, Scalar> predictor_gain;
+  /// P⁻, which holds after each predict.
   Matrix<N, N, Scalar> prior_covariance;
+  /// P, which holds after each correct.
   Matrix<N, N, Scalar> posterior_covariance;
+  /// S = H P⁻ Hᵀ + R.
   Matrix<M, M, Scalar> innovation_covariance;
-  Scalar dt = 0;            ///< that it was designed for, if the process takes one
-  bool correlated = false;  ///< whether the two noises are
+  /// The length of a step in this design, if the process takes one.
+  Scalar dt = 0;
+  /// Whether the process noise is correlated with the sensor's.
+  bool correlated = false;
 };
 
 namespace detail {
@@ -24,8 +31,12 @@ using SteadyStateOf = SteadyState<states_of<Process>, reading_size<Sensor>, Proc
 
 }  // namespace detail
 
-/// Solves the discrete Riccati equation. After the sensor come `dt`, if the process takes it, and then optionally the
-/// N×M covariance of the process noise with the noise of the reading just before it.
+/// Finds the gain and the covariances that a filter settles to, by solving the discrete Riccati equation.
+/// @param process, sensor Linear policies.
+/// @param arguments `dt`, if the process takes it. Then optionally the N×M covariance of the process noise with the
+///   noise of the reading just before it.
+/// @return Where there is no stable solution, `Status::not_detectable`, `Status::undriven_mode` or
+///   `Status::singular_innovation`.
 template <class Process, class Sensor, MatrixLike... Arguments>
 Result<detail::SteadyStateOf<Process, Sensor>> steady_state(const Process& process, const Sensor& sensor,
                                                             const Arguments&... arguments) {
@@ -48,15 +59,19 @@ Result<detail::SteadyStateOf<Process, Sensor>> steady_state(const Process& proce
            !system->C.isZero(0)}};
 }
 
-/// What a filter that reads without pause settles to: dx/dt = A x + K (z − H x).
+/// What a filter that reads without a pause settles to.
 template <int N, int M, class Scalar = double>
 struct ContinuousSteadyState {
+  /// The gain K, in dx/dt = A x + K (z − H x).
   Matrix<N, M, Scalar> gain;
+  /// The covariance P.
   Matrix<N, N, Scalar> covariance;
 };
 
-/// Solves the continuous Riccati equation. The sensor's noise and C, its N×M correlation with the process noise, are
-/// spectral densities here.
+/// Solves the continuous Riccati equation. It fails as `steady_state` does.
+/// @param process The process.
+/// @param sensor A linear sensor. Its noise counts as a spectral density here, and must be definite.
+/// @param C The N×M cross spectral density of the process noise with the sensor's.
 template <int N, int Controls, class Scalar, class Sensor,
           MatrixLike Cross = Matrix<N, detail::reading_size<Sensor>, Scalar>>
 Result<ContinuousSteadyState<N, detail::reading_size<Sensor>, Scalar>> continuous_steady_state(

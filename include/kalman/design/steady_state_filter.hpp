@@ -56,8 +56,8 @@ struct AfterInnovation {
 
 }  // namespace detail
 
-/// A filter with the constant gain of a steady state, so that a step updates only x. It is the best filter where
-/// predicts and corrects alternate at the designed pace, once its start has been forgotten.
+/// A filter with the constant gain of a steady state, whose steps update only x. Once its start has been forgotten, it
+/// equals the `KalmanFilter` for as long as predicts and corrects alternate at the designed pace. It takes no edits.
 template <class Process, class Sensor>
 class SteadyStateFilter
     : public detail::Editable<SteadyStateFilter<Process, Sensor>,
@@ -67,10 +67,15 @@ class SteadyStateFilter
   static_assert(detail::check_linear_pair<Process, Sensor>());
 
  public:
+  /// `float`, `double` or `long double`.
   using Scalar = detail::ProcessScalar<Process>;
+  /// The type of `estimate()`.
   using EstimateType = Estimate<N, Scalar, StateSpace<Process>>;
 
-  /// `design` is what `steady_state` gave for these policies. If it failed, so does every step.
+  /// Makes the filter. An invalid argument shows in `health()`, and every step then fails.
+  /// @param process, sensor Linear policies.
+  /// @param design What `steady_state` returned for those policies.
+  /// @param x The state at the start.
   template <MatrixLike State>
   SteadyStateFilter(const Process& process, const Sensor& sensor, const Result<SteadyState<N, M, Scalar>>& design,
                     const State& x)
@@ -84,7 +89,9 @@ class SteadyStateFilter
     if (const Outcome start = reset(x); !start) record_.sensor = start.status();
   }
 
-  /// Moves the state one step ahead. It takes `dt`, then u, as the process needs them.
+  /// Moves the state one step ahead.
+  /// @param arguments `dt` and then u, as the process needs them. A `dt` more than 10 % from the design's gives
+  ///   `Status::wrong_dt`.
   template <class... Arguments>
   KALMAN_INLINE Outcome predict(const Arguments&... arguments) {
     using namespace detail;
@@ -108,7 +115,9 @@ class SteadyStateFilter
     return record_.note(checks.status());
   }
 
-  /// Takes in the reading z. A `Gate` may follow it.
+  /// Takes in a reading. If it is not finite or is rejected, the state stays as it was.
+  /// @param reading The whole reading.
+  /// @param options Optionally a `Gate`.
   template <class Reading = Vector<M, Scalar>, class... Options>
   KALMAN_INLINE Correction<M, Scalar> correct(const Reading& reading, const Options&... options) {
     using namespace detail;
@@ -131,6 +140,7 @@ class SteadyStateFilter
   }
 
   /// What the sensor should read next, with the constant S and gain. It changes nothing.
+  /// @param others Nothing. Any argument gives a compile error that says what to use instead.
   [[nodiscard]] detail::PredictionFor<EstimateType, Sensor> predict_measurement(const auto&... others) const {
     static_assert(
         sizeof...(others) == 0,
@@ -138,18 +148,23 @@ class SteadyStateFilter
     return kalman::predict_measurement(estimate_with(design().prior_covariance), sensor_);
   }
 
+  /// A copy of the state x.
   [[nodiscard]] Vector<N, Scalar> state() const { return detail::to_vector(estimate_.x); }
-  /// The steady state's posterior after a correct, and its prior otherwise.
+  /// The steady state's P after a correct, and its P⁻ otherwise.
   [[nodiscard]] Matrix<N, N, Scalar> covariance() const {
     return corrected_ ? design().posterior_covariance : design().prior_covariance;
   }
-  /// Both as one value. It is false if the design or the start was invalid.
+  /// x and P as one value. It is false if the design or the start was invalid.
   [[nodiscard]] EstimateType estimate() const { return estimate_with(covariance()); }
+  /// The filter's copy of its process.
   [[nodiscard]] const Process& process() const { return process_; }
+  /// The filter's copy of its sensor.
   [[nodiscard]] const Sensor& sensor() const { return sensor_; }
+  /// What has gone wrong since the filter was made or reset.
   [[nodiscard]] Health health() const { return Health{record_}; }
 
-  /// Starts again from the state x, with a clear health record.
+  /// Starts again, with a clear health record.
+  /// @param x The new state. One that is not finite is refused.
   template <MatrixLike State>
   Outcome reset(const State& x) {
     const auto start = detail::to_column<Scalar>(detail::matrix_argument<N, 1, Scalar>(x));
@@ -160,7 +175,8 @@ class SteadyStateFilter
     return Status::ok;
   }
 
-  // These only say what to use instead.
+  /// @cond
+  // A call of what follows is a mistake, and gets a compile error that says what to write instead.
   template <class Edit>
   friend Status apply_edit(SteadyStateFilter& /*filter*/, const Edit& /*edit*/) {
     static_assert(detail::never<Edit>,
@@ -172,6 +188,7 @@ class SteadyStateFilter
     static_assert(detail::never<Arguments...>,
                   "kalman: a constant gain is for one reading of one sensor; for correct_all, use KalmanFilter");
   }
+  /// @endcond
 
  private:
   using Space = detail::SpaceOf<Process>;

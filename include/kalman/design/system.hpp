@@ -14,7 +14,10 @@
 namespace kalman::inline KALMAN_ABI {
 
 /// Whether matrices describe x⁻ = A x, or dx/dt = A x.
-enum class Time : std::uint8_t { discrete, continuous };
+enum class Time : std::uint8_t {
+  discrete,    ///< A takes the state from one step to the next: x⁻ = A x.
+  continuous,  ///< A gives the rate of change: dx/dt = A x.
+};
 
 namespace detail {
 

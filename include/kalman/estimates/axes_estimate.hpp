@@ -142,11 +142,13 @@ struct AxesForm {
 
 }  // namespace detail
 
-/// An estimate of N states on `Axes` independent axes, which stores and computes only each axis's part of P. State i
+/// An estimate of N states on `Axes` independent axes, which stores and computes only each axis's block of P. State i
 /// is on the axis i % `Axes`, as in the stock models. The policies' patterns must show that they keep the axes apart.
+/// It is made as an `Estimate` is, and a P that couples two axes gives `Status::coupled_axes`.
 template <int N, int Axes, class Scalar = double, class Space = detail::Space<>>
 class AxesEstimate : public detail::BasicEstimate<detail::AxesForm<N, Axes, Scalar>, Space> {
  public:
+  /// @private
   template <class OtherSpace>
   using In = AxesEstimate<N, Axes, Scalar, OtherSpace>;
 

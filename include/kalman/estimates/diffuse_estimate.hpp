@@ -144,18 +144,20 @@ struct DiffuseForm {
 
 }  // namespace detail
 
-/// An estimate that starts from no knowledge at all, exactly, where a large P would only come close.
+/// An estimate that can start from no knowledge at all, which a large P only approximates. Once the readings have
+/// determined all states, it is a `UdEstimate`.
 template <int N, class Scalar = double, class Space = detail::Space<>>
 class DiffuseEstimate : public detail::BasicEstimate<detail::DiffuseForm<N, Scalar>, Space> {
   using Base = detail::BasicEstimate<detail::DiffuseForm<N, Scalar>, Space>;
 
  public:
+  /// @private
   template <class OtherSpace>
   using In = DiffuseEstimate<N, Scalar, OtherSpace>;
 
   using Base::Base;
 
-  /// Nothing is known.
+  /// Makes an estimate that knows nothing.
   DiffuseEstimate()
       : Base(detail::Moments<typename Base::Form>{{}, {{}, detail::Unknown<N, Scalar>::all(), true}, Status::ok}) {}
 };

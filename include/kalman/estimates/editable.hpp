@@ -176,33 +176,43 @@ TransformationFor<Types> transformation_from(const auto& matrix, const auto& off
   return edit;
 }
 
-/// Gives its `Derived` class the four edits. That class makes them, in its friend `apply_edit`.
+/// The four edits, with which a user changes an estimate by hand. The `Derived` class carries them out.
 ///
-/// A part is a member of a named state, as in `&Car<double>::heading`, or a `std::array` of indices into x that holds
-/// all or none of a quaternion. An edit that fails changes nothing.
+/// A part of the state is a member of a named state, as in `&Car<double>::heading`, or a `std::array` of indices into x
+/// that holds all or none of a quaternion. An edit that fails changes nothing.
 template <class Derived, class Types>
 class Editable {
  public:
-  /// Starts a part again from this value, with no covariances to the rest. P is a `StdDev`, a `Variance` or a matrix.
+  /// Starts a part of the state again from a value, with no covariances to the rest.
+  /// @param part A member, as in `&Car<double>::heading`, or a `std::array` of indices into x.
+  /// @param value The part's new value.
+  /// @param P Its uncertainty, as a `StdDev`, a `Variance` or a matrix. A quaternion has three rows, in radians.
+  /// @return It fails for a bad index, half a quaternion, a number that is not finite, or a P that is no covariance.
   template <class Given = BracedIndices, class Value = PartValue<Types, Given>, class Covariance>
   Outcome set(const Given& part, const Value& value, const Covariance& P) {
     return apply_edit(derived(), restart_from<Types>(part, value, P));
   }
 
-  /// Scales down each standard deviation of a part that is above `largest`, a `StdDev` or a `Variance`. It keeps x and
-  /// all correlations.
+  /// Scales down each standard deviation of a part that has grown too large. It keeps x and all correlations.
+  /// @param part A member, or a `std::array` of indices into x.
+  /// @param largest A `StdDev` or a `Variance`, with one number or one for each row. Infinity is no limit.
+  /// @return It fails for a bad index, a negative or NaN limit, or a part that is not yet determined.
   template <class Given = BracedIndices, class Unit>
   Outcome limit(const Given& part, const Unit& largest) {
     return apply_edit(derived(), limit_from<Types>(part, largest));
   }
 
-  /// Multiplies P by a factor of at least 1.
+  /// Multiplies P by a factor, so that the filter trusts its past less.
+  /// @param factor A finite number of at least 1. Anything else gives `Status::invalid_factor`.
   template <Number Factor>
   Outcome inflate(Factor factor) {
     return apply_edit(derived(), inflation_from<Types>(factor));
   }
 
-  /// x = W x + t and P = W P Wᵀ, as for a change of frame or of units.
+  /// Sets x to W x + t and P to W P Wᵀ, as for a change of frame or of units. The state may hold no quaternion.
+  /// @param W An N×N matrix, which may be singular.
+  /// @param t The offset, in the new units.
+  /// @return It fails with `Status::non_finite_edit` for NaN, infinity or overflow.
   template <MatrixLike Map, MatrixLike Offset = Vector<Types::size, typename Types::Scalar>>
   Outcome transform(const Map& W, const Offset& t = Offset::Zero()) {
     return apply_edit(derived(), transformation_from<Types>(W, t));

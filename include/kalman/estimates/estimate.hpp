@@ -23,30 +23,43 @@ consteval bool check_named_start() {
   return false;
 }
 
-/// The interface that estimates share, whichever way their `Form` stores the uncertainty.
+/// The members that all estimates share, whichever way they store their uncertainty.
 template <class FormType, class SpaceType>
 class BasicEstimate : public Editable<BasicEstimate<FormType, SpaceType>,
                                       StateTypes<FormType::size, typename FormType::Scalar, SpaceType>> {
  public:
+  /// @private
   using Form = FormType;
+  /// Says which states are angles and quaternions.
   using Space = SpaceType;
+  /// `float`, `double` or `long double`.
   using Scalar = typename Form::Scalar;
+  /// The number of rows of P, which is N.
   static constexpr int size = Form::size;
+  /// The number of entries in x. It is N, and one more for each quaternion.
   static constexpr int stored = size + Space::extra;
+  /// x as a flat vector.
   using StateVector = Vector<stored, Scalar>;
-  /// The named state, or else the vector.
+  /// The user's struct if the state is named, and otherwise the vector.
   using State = typename Space::template Point<size, Scalar>;
   static_assert(size >= 1 && stored <= max_size, "kalman: too large: an estimate has 1 to 64 states");
 
+  /// @private
   explicit BasicEstimate(const Moments<Form, stored>& moments)
       : moments_{Space::normalized(moments.x), moments.form, moments.status, 0,
                  moments.precision_at_risk,    moments.watch} {}
 
-  /// Tests that x is finite and that P is symmetric and positive semidefinite; see `status()`.
+  /// Makes an estimate of a state and its uncertainty. From invalid values it makes one that is false, which no step
+  /// accepts, and whose `status()` names the fault.
+  /// @param x The state: a vector, a single number or a named state. It must be finite.
+  /// @param P A `StdDev`, a `Variance`, or a covariance matrix, which must be symmetric and positive semidefinite.
+  /// @param space `StateSpace<Process>{}`, if x is a vector that holds angles or quaternions.
   template <StateArgument Start, CovarianceLike Covariance>
-  BasicEstimate(const Start& x, const Covariance& P, Space /*space*/ = {}) : BasicEstimate(checked(x, P)) {}
+  BasicEstimate(const Start& x, const Covariance& P, [[maybe_unused]] Space space = {})
+      : BasicEstimate(checked(x, P)) {}
 
-  /// The same knowledge in this form. The other estimate must be determined.
+  /// Converts another kind of estimate.
+  /// @param other It must be determined, or the result is false with `Status::undetermined`.
   template <class OtherForm>
     requires(!std::same_as<OtherForm, Form> && OtherForm::size == size)
   explicit BasicEstimate(const BasicEstimate<OtherForm, Space>& other)
@@ -67,45 +80,54 @@ class BasicEstimate : public Editable<BasicEstimate<FormType, SpaceType>,
     moments_.status = checks.status();
   }
 
-  /// The same values, with other components taken for angles, or with names given or dropped.
+  /// Converts an estimate that takes other components for angles, or that differs in having names.
+  /// @param other Its numbers are kept.
   template <Bits Angles, class Named>
     requires(std::is_void_v<Named> || !NamedState<State> || std::same_as<Named, State>)
   BasicEstimate(const BasicEstimate<Form, detail::Space<Angles, Space::quaternions, Named>>& other)
       : BasicEstimate(moments_of(other)) {}
 
-  /// A state that is not yet determined is NaN.
+  /// A copy of the state x. A component that is not yet determined is NaN.
+  ///
+  /// Since it is a copy, `auto p = estimate.state().head<2>()` would dangle. Name the type, as in `Vector<2> p`.
   [[nodiscard]] State state() const {
     Column<stored, Scalar> x = moments_.x;
-    for_undetermined([&](int i) { x[Space::place(i)] = not_a_number<Scalar>(); });
+    for_bits(moments_.form.undetermined(), [&](int i) { x[Space::place(i)] = not_a_number<Scalar>(); });
     return from_column<State>(x);
   }
 
-  /// A state that is not yet determined has an infinite variance, and no covariances.
+  /// A copy of the covariance P, which is exactly symmetric. A component that is not yet determined has an infinite
+  /// variance, and no covariances.
   [[nodiscard]] Matrix<size, size, Scalar> covariance() const {
     Symmetric<size, Scalar> P = moments_.form.covariance();
-    for_undetermined([&](int i) {
+    for_bits(moments_.form.undetermined(), [&](int i) {
       for (int j = 0; j < size; ++j) P(i, j) = i == j ? infinity<Scalar>() : 0;
     });
     return to_matrix(P);
   }
 
-  /// The block of P for one member of a named state, as in `covariance(&Car<double>::heading)`.
+  /// The block of P that belongs to one member of a named state.
+  /// @param member A pointer such as `&Car<double>::heading`.
   template <class Member, std::same_as<State> Named>
   [[nodiscard]] BlockFor<Named, Member> covariance(Member Named::*member) const {
     return block_of(covariance(), member);
   }
 
-  /// Whether enough has been read to know the whole state, or its component i. Only an estimate that started from
-  /// no knowledge can say no.
+  /// Whether enough has been read to know the whole state. Only an estimate that started from no knowledge can say no.
   [[nodiscard]] bool determined() const { return moments_.form.undetermined() == 0; }
+
+  /// Whether enough has been read to know one component.
+  /// @param i Its row in P. An index out of range gives false.
   [[nodiscard]] bool determined(int i) const { return i >= 0 && i < size && !has(moments_.form.undetermined(), i); }
 
   /// Whether rounding may have spoiled any of the steps that led to it.
   [[nodiscard]] bool precision_at_risk() const { return moments_.precision_at_risk; }
 
-  /// False if it was made from invalid values.
+  /// Whether the estimate is valid. It is false if it was made from invalid values.
   explicit operator bool() const { return moments_.status == Status::ok; }
+  /// `Status::ok`, or what was wrong with the values that it was made from.
   [[nodiscard]] Status status() const { return moments_.status; }
+  /// That status in words.
   [[nodiscard]] const char* message() const { return kalman::message(moments_.status); }
 
   KALMAN_INLINE friend Moments<Form, stored>& moments_of(BasicEstimate& estimate) { return estimate.moments_; }
@@ -142,10 +164,6 @@ class BasicEstimate : public Editable<BasicEstimate<FormType, SpaceType>,
     return moments;
   }
 
-  KALMAN_INLINE void for_undetermined(const auto& body) const {
-    for (Bits rest = moments_.form.undetermined(); rest != 0; rest &= rest - 1) body(std::countr_zero(rest));
-  }
-
   Moments<Form, stored> moments_;
 };
 
@@ -162,11 +180,18 @@ inline constexpr int size_for = usable(rows_of<State> - Space::extra);
 template <class T>
 concept AnyEstimate = std::derived_from<T, detail::BasicEstimate<typename T::Form, typename T::Space>>;
 
-/// A state x and its N×N covariance P. A filter adds its process's angles to `Space`. Each quaternion in the space
-/// takes four numbers in x and three rows in P.
+/// What a filter knows: a state x, and the covariance P of its error. This is the usual kind of estimate.
+/// @code
+/// Estimate start{Vector<2>{0, 1}, StdDev{2.0, 0.5}};  // or Variance{...}, or the matrix P
+/// @endcode
+/// @tparam N The number of rows of P. A quaternion takes three of them, and four numbers in x.
+/// @tparam Scalar `float`, `double` or `long double`.
+/// @tparam Space Which states are angles and quaternions. A named state gives this, and a filter adds its process's
+///   angles.
 template <int N, class Scalar = double, class Space = detail::Space<>>
 class Estimate : public detail::BasicEstimate<detail::CovarianceForm<N, Scalar>, Space> {
  public:
+  /// @private
   template <class OtherSpace>
   using In = Estimate<N, Scalar, OtherSpace>;
 

@@ -196,23 +196,27 @@ struct InformationForm {
 
 }  // namespace detail
 
-/// An estimate that stores the precision P⁻¹. It can start from no knowledge, and cannot hold exact knowledge.
+/// An estimate that stores the information matrix P⁻¹, also called the precision. It can start from no knowledge. It
+/// cannot hold exact knowledge, so a singular P or R gives `Status::no_precision`.
 template <int N, class Scalar = double, class Space = detail::Space<>>
 class InformationEstimate : public detail::BasicEstimate<detail::InformationForm<N, Scalar>, Space> {
   using Base = detail::BasicEstimate<detail::InformationForm<N, Scalar>, Space>;
 
  public:
+  /// @private
   template <class OtherSpace>
   using In = InformationEstimate<N, Scalar, OtherSpace>;
 
   using Base::Base;
 
-  /// Nothing is known.
+  /// Makes an estimate that knows nothing.
   InformationEstimate()
       : Base(detail::Moments<typename Base::Form>{{}, {{}, {{{}, detail::Unknown<N, Scalar>::all()}}}, Status::ok}) {}
 
-  /// From the information vector y = Y x and the precision Y, which may be singular. Those of independent sources add
-  /// up.
+  /// Makes an estimate from its information. That of independent sources adds up. From invalid values it makes one that
+  /// is false.
+  /// @param y The information vector Y x.
+  /// @param Y The information matrix P⁻¹, which must be symmetric and positive semidefinite. It may be singular.
   [[nodiscard]] static InformationEstimate from_information(const Vector<N, Scalar>& y, const Matrix<N, N, Scalar>& Y)
     requires(Space::extra == 0)
   {
@@ -238,13 +242,13 @@ class InformationEstimate : public detail::BasicEstimate<detail::InformationForm
     return InformationEstimate{Moments<typename Base::Form>{x, result, checks.status()}};
   }
 
-  /// Y = P⁻¹, which is singular until the state is determined.
+  /// The information matrix Y = P⁻¹, which is singular until the state is determined.
   [[nodiscard]] Matrix<N, N, Scalar> information() const {
     detail::Checks<Scalar> passed_before;
     return detail::to_matrix(moments_of(*this).form.information(passed_before));
   }
 
-  /// Y x
+  /// The information vector Y x.
   [[nodiscard]] Vector<N, Scalar> information_vector() const {
     return information().lazyProduct(detail::to_vector(moments_of(*this).x));
   }

@@ -215,11 +215,12 @@ struct UdForm {
 
 }  // namespace detail
 
-/// An estimate that stores P as triangular factors (Bierman and Thornton). It keeps about twice as many digits of an
-/// ill-conditioned P as `Estimate` does, which makes it the choice for `float`.
+/// An estimate that stores P as triangular factors, after Bierman and Thornton. It keeps about twice as many digits of
+/// an ill-conditioned P as `Estimate` does, which makes it the choice for `float`. It is made as an `Estimate` is.
 template <int N, class Scalar = double, class Space = detail::Space<>>
 class UdEstimate : public detail::BasicEstimate<detail::UdForm<N, Scalar>, Space> {
  public:
+  /// @private
   template <class OtherSpace>
   using In = UdEstimate<N, Scalar, OtherSpace>;
 

@@ -139,9 +139,11 @@ KALMAN_INLINE Correction<size_of_reading<Sensor, Belief>, typename Belief::Scala
 
 }  // namespace detail
 
-// Both steps linearize a nonlinear policy as the extended filter does, unless their last argument is a `SigmaPoints`.
-
-/// Moves the estimate one step ahead. After the process come `dt`, then u, as it needs them.
+/// Moves a bare estimate one step ahead, as a filter's `predict` does. The process may differ in every call.
+/// @param estimate The estimate to change. It stays exactly as it was if the step fails.
+/// @param process How the state moves. A nonlinear one is linearized as in the extended filter.
+/// @param arguments `dt` and then u, as the process needs them. A `SigmaPoints` at the end makes the step an unscented
+///   one.
 template <AnyEstimate Belief, class Process, class... Arguments>
 Outcome predict(Belief& estimate, const Process& process, const Arguments&... arguments) {
   return detail::checked_predict(estimate, process,
@@ -149,7 +151,12 @@ Outcome predict(Belief& estimate, const Process& process, const Arguments&... ar
                                  detail::own_check(process), arguments...);
 }
 
-/// Takes in the reading z. A `Mask`, a `Gate`, `Huber`, `Consider` and `Iterated` may follow it.
+/// Takes a reading into a bare estimate, as a filter's `correct` does.
+/// @param estimate The estimate to change. It stays exactly as it was if the step fails or a gate rejects the reading.
+/// @param sensor What the reading sees. A nonlinear one is linearized as in the extended filter.
+/// @param z The reading.
+/// @param options Any of a `Mask`, a `Gate`, `Huber`, `Consider` and `Iterated`. A `SigmaPoints` makes the step an
+///   unscented one.
 template <AnyEstimate Belief, class Sensor, class Reading = detail::ReadingOf<Sensor, Belief>, class... Options>
 Correction<detail::size_of_reading<Sensor, Belief>, typename Belief::Scalar> correct(Belief& estimate,
                                                                                      const Sensor& sensor,

@@ -8,27 +8,30 @@ namespace kalman::inline KALMAN_ABI {
 template <class Scalar = double>
 class Corrections : public Outcome {
  public:
+  /// @private
   Corrections(const detail::EpochTotals<Scalar>& totals, detail::Progress progress)
       : Outcome(totals.checks.status()), totals_(totals), progress_(progress) {}
+  /// @private
   explicit Corrections(Status failure) : Corrections({failure}, {}) {}
 
-  /// How many readings went into the estimate, in whole or in part, and how many the gate rejected. Both are 0 after a
-  /// failure.
+  /// How many readings went into the estimate, in whole or in part. It is 0 after a failure.
   [[nodiscard]] std::size_t accepted() const { return totals_.accepted; }
+  /// How many readings the gate rejected. It is 0 after a failure.
   [[nodiscard]] std::size_t rejected() const { return totals_.rejected; }
 
   /// The NIS of the accepted readings, taken as one. In a well tuned filter its mean is `components()`. It is NaN after
   /// a failure.
   [[nodiscard]] Scalar nis() const { return was_judged() ? totals_.nis : detail::not_a_number<Scalar>(); }
 
-  /// How many components of them all were used.
+  /// How many components were used, in all readings together.
   [[nodiscard]] std::size_t components() const { return totals_.components; }
 
   /// Whether the readings were so much more precise than the estimate that rounding may have spoiled P.
   [[nodiscard]] bool precision_at_risk() const { return totals_.precision_at_risk; }
 
-  /// How often an `Iterated` call linearized the sensors, and whether it settled before its cap.
+  /// How often an `Iterated` call linearized the sensors.
   [[nodiscard]] int iterations() const { return progress_.iterations; }
+  /// Whether that iteration settled before its cap.
   [[nodiscard]] bool converged() const { return was_judged() && progress_.converged; }
 
  private:
@@ -97,8 +100,11 @@ Corrections<typename Belief::Scalar> checked_correct_all(Belief& estimate, const
 
 }  // namespace detail
 
-/// Takes in one reading for each of a range of sensors, as if they were one reading with independent noise. The options
-/// are those of `correct`, and judge each reading alone.
+/// Takes any number of readings into a bare estimate, as a filter's `correct_all` does.
+/// @param estimate The estimate to change. It stays exactly as it was if the call fails.
+/// @param sensors A range of sensors of one type, whose noises are independent.
+/// @param readings A range with one reading for each sensor.
+/// @param options Those of `correct`. They judge each reading alone, at the estimate before the call.
 template <AnyEstimate Belief, class Sensors, class Readings, class... Options>
 Corrections<typename Belief::Scalar> correct_all(Belief& estimate, Sensors&& sensors, Readings&& readings,
                                                  const Options&... options) {

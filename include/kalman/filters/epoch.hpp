@@ -36,7 +36,17 @@ struct EpochTotals {
   bool precision_at_risk = false;
 };
 
-/// All that it is made from must outlive it.
+/// The method for all readings of an epoch. If they share the noise of their sigma points, it finds those only once.
+template <bool SharesNoise, class States, class Method>
+auto method_for_all(const Method& method, [[maybe_unused]] const auto& prior) {
+  if constexpr (SharesNoise) {
+    return typename Method::Sharing{method, method.template steps_from<States>(prior.x, prior.form.covariance())};
+  } else {
+    return method;
+  }
+}
+
+/// Takes the readings of one epoch into a posterior. All that it is made from must outlive it.
 template <class Belief, class Method, class Sensors, class Readings, class... Options>
 class Epoch {
   using T = typename Belief::Scalar;
@@ -71,7 +81,7 @@ class Epoch {
   Epoch(const Belief& prior, const Method& method, Sensors& sensors, Readings& readings, const Options&... options)
       : prior_(moments_of(prior)),
         factors_(in_factors(prior_.form)),
-        method_(method_for_all(method)),
+        method_(method_for_all<shares_noise, States>(method, prior_)),
         sensors_(sensors),
         readings_(readings),
         options_(reading_from<Values, Belief>(Z{}, options...)),
@@ -231,23 +241,10 @@ class Epoch {
     return Status::ok;
   }
 
-  [[nodiscard]] auto method_for_all(const Method& method) const {
-    if constexpr (shares_noise) {
-      return typename Method::Sharing{method, method.template steps_from<States>(prior_.x, prior_.form.covariance())};
-    } else {
-      return method;
-    }
-  }
-
-  template <class Sampled>
-  struct SharingOf {
-    using type = typename Sampled::Sharing;
-  };
-
   const Moments<Form, Belief::stored>& prior_;
   FactoredForm<Form> factors_;
   VarianceAlong<FactoredForm<Form>> variance_along_{factors_};
-  typename std::conditional_t<shares_noise, SharingOf<Method>, std::type_identity<Method>>::type method_;
+  decltype(method_for_all<shares_noise, States>(std::declval<Method>(), prior_)) method_;
   Sensors& sensors_;
   Readings& readings_;
   decltype(reading_from<Values, Belief>(Z{}, std::declval<const Options&>()...)) options_;  ///< with no z

@@ -33,17 +33,25 @@ consteval bool check_no_sigma_points() {
 template <class First = Gate, class... Rest>
 inline constexpr bool starts_with_reading = !CorrectOption<First>;
 
-/// The one implementation of all filters: the free steps, bundled with their values and a health record.
+/// The members that the three filters share. A filter bundles the free `predict` and `correct` with their values, and
+/// with a record of what has gone wrong.
 template <int N, int M, class Process, class Sensor, class Belief, class Method>
 class Filter : public Editable<Filter<N, M, Process, Sensor, Belief, Method>, Belief> {
   static constexpr bool well_formed = check_filter<N, M, Process, Sensor, Belief, Method>();
   static_assert(well_formed || true);  // NOLINT(*-simplify-boolean-expr): this only makes the check speak first
 
  public:
+  /// `float`, `double` or `long double`.
   using Scalar = typename Belief::Scalar;
+  /// The type of `estimate()`.
   using EstimateType = EstimateIn<Belief, Process>;
 
-  /// Invalid values show in `health()` at once, and steps that need them fail until they are replaced.
+  /// Copies and checks its three parts. An invalid one shows in `health()` at once, and the steps that need it fail
+  /// until it is replaced.
+  /// @param process How the state moves.
+  /// @param sensor What a reading sees.
+  /// @param estimate What is known at the start.
+  /// @param method The `SigmaPoints` of an unscented filter. The other filters take none.
   Filter(const Process& process, const Sensor& sensor, const EstimateType& estimate, const Method& method = {})
       : estimate_(estimate), process_(process), method_(method), sensor_(sensor) {
     if constexpr (well_formed) {
@@ -51,13 +59,17 @@ class Filter : public Editable<Filter<N, M, Process, Sensor, Belief, Method>, Be
     }
   }
 
-  /// Says why the arguments do not fit a filter whose types were spelled out.
+  /// @private This only says why the arguments do not fit a filter whose types were spelled out.
   template <class P, class S, AnyEstimate E>
     requires(!std::convertible_to<P, Process> || !std::convertible_to<S, Sensor> ||
              !std::convertible_to<E, EstimateType>)
   Filter(const P& /*process*/, const S& /*sensor*/, const E& /*estimate*/) : Filter(misfit<P, S, E>()) {}
 
-  /// Moves the estimate one step ahead. It takes `dt`, then u, as the process needs them.
+  /// Moves the estimate one step ahead: x⁻ = A x + B u and P⁻ = A P Aᵀ + Q.
+  /// @param arguments What the process needs: nothing, `dt`, u, or `dt` and then u. A lone number is always `dt`, which
+  ///   is the time since the last predict and may be 0.
+  /// @return It fails for a negative `dt`, for NaN or infinity in any input or result, and for an invalid Q. The
+  ///   estimate then stays exactly as it was, and the failure shows in `health()`.
   template <class... Arguments>
   KALMAN_INLINE Outcome predict(const Arguments&... arguments) {
     static_assert(check_no_sigma_points<Arguments...>());
@@ -68,7 +80,11 @@ class Filter : public Editable<Filter<N, M, Process, Sensor, Belief, Method>, Be
     }
   }
 
-  /// Takes in the reading z. A `Mask`, a `Gate`, `Huber`, `Consider` and `Iterated` may follow it.
+  /// Takes in a reading of the filter's own sensor. It moves x towards the reading, and shrinks P.
+  /// @param z The reading: a `Vector<M>`, a number if M is 1, or a quaternion if the sensor gives one.
+  /// @param options Any of a `Mask`, a `Gate`, `Huber`, `Consider` and, for the extended filter, `Iterated`.
+  /// @return The innovation, the NIS and the likelihood. It is false if a gate rejected the reading, or if z, R or an
+  ///   option is invalid. The estimate then stays exactly as it was.
   template <class Reading = ReadingOf<Sensor, Belief>, class... Options>
     requires(!starts_with_reading<Options...> || ReadingLike<Reading>)
   KALMAN_INLINE Correction<M, Scalar> correct(const Reading& z, const Options&... options) {
@@ -79,7 +95,10 @@ class Filter : public Editable<Filter<N, M, Process, Sensor, Belief, Method>, Be
     return step;
   }
 
-  /// The same with another sensor, of any size.
+  /// Takes in a reading of another sensor, of any size. This is also how R changes from one reading to the next.
+  /// @param sensor The sensor, which is checked in each call.
+  /// @param z Its reading.
+  /// @param options As for the filter's own sensor.
   template <class Other, class Reading = ReadingOf<Other, Belief>, class... Options>
     requires(!ReadingLike<Other> && !CorrectOption<Reading>)
   Correction<size_of_reading<Other, Belief>, Scalar> correct(const Other& sensor, const Reading& z,
@@ -90,8 +109,11 @@ class Filter : public Editable<Filter<N, M, Process, Sensor, Belief, Method>, Be
     return step;
   }
 
-  /// Takes in one reading for each of a range of sensors, as if they were one reading with independent noise. The
-  /// options are those of `correct`, and judge each reading alone.
+  /// Takes in any number of readings at once, as if they were one reading with independent noise. It uses no heap.
+  /// @param sensors A range of sensors of one type.
+  /// @param readings A range with one reading for each sensor.
+  /// @param options Those of `correct`. They judge each reading alone, at the estimate before the call.
+  /// @return It fails, and changes nothing, if the ranges differ in length or if any sensor or reading is invalid.
   template <class Sensors, class Readings, class... Options>
   Corrections<Scalar> correct_all(Sensors&& sensors, Readings&& readings, const Options&... options) {
     static_assert(check_no_sigma_points<Options...>());
@@ -100,13 +122,17 @@ class Filter : public Editable<Filter<N, M, Process, Sensor, Belief, Method>, Be
     return all;
   }
 
-  /// What the sensor should read next. It changes nothing. A `Mask` may say which components to expect.
+  /// What the filter's own sensor should read next, with its covariance S and the gain K. It changes nothing.
+  /// @param mask Optionally a `Mask` of the components to expect.
   template <CorrectOption... Masks>
   [[nodiscard]] PredictionFor<Belief, Sensor> predict_measurement(const Masks&... mask) const {
     static_assert(check_no_sigma_points<Masks...>());
     return predicted_measurement(estimate_, sensor_, method_, record_.sensor, mask...);
   }
-  /// The same for another sensor.
+
+  /// What another sensor should read next. It changes nothing.
+  /// @param sensor The sensor.
+  /// @param mask Optionally a `Mask` of the components to expect.
   template <class Other, CorrectOption... Masks>
     requires(!CorrectOption<Other>)
   [[nodiscard]] PredictionFor<Belief, Other> predict_measurement(const Other& sensor, const Masks&... mask) const {
@@ -114,25 +140,34 @@ class Filter : public Editable<Filter<N, M, Process, Sensor, Belief, Method>, Be
     return predicted_measurement(estimate_, sensor, method_, own_check(sensor), mask...);
   }
 
+  /// A copy of the state x.
+  ///
+  /// Since it is a copy, `auto p = filter.state().head<2>()` would dangle. Name the type, as in `Vector<2> p`.
   [[nodiscard]] typename Belief::State state() const { return estimate_.state(); }
+  /// A copy of the covariance P. The square roots of its diagonal are the standard deviations of the states.
   [[nodiscard]] Matrix<N, N, Scalar> covariance() const { return estimate_.covariance(); }
-  /// The block of P for one member of a named state.
+
+  /// The block of P that belongs to one member of a named state.
+  /// @param member A pointer such as `&Car<double>::heading`.
   template <class Member, std::same_as<typename Belief::State> Named>
   [[nodiscard]] BlockFor<Named, Member> covariance(Member Named::*member) const {
     return estimate_.covariance(member);
   }
+  /// x and P as one value, which the next step changes.
   [[nodiscard]] const EstimateType& estimate() const { return estimate_; }
+  /// The filter's copy of its process.
   [[nodiscard]] const Process& process() const { return process_; }
+  /// The filter's copy of its sensor.
   [[nodiscard]] const Sensor& sensor() const { return sensor_; }
+  /// What has gone wrong since the filter was made or reset. With it, you need not test the result of every step.
   [[nodiscard]] Health health() const {
     Record record = record_;
     record.precision_at_risk |= estimate_.precision_at_risk();
     return Health{record};
   }
 
-  // Each of these refuses an invalid value: the filter keeps what it had, and the failure shows in `health()`.
-
-  /// Starts again from this estimate, with a clear health record.
+  /// Starts again, with a clear health record.
+  /// @param estimate The new start. An invalid one is refused, and the filter then keeps what it had.
   Outcome reset(const EstimateType& estimate) {
     if (!estimate) return record_.note(estimate.status());
     estimate_ = estimate;
@@ -140,13 +175,19 @@ class Filter : public Editable<Filter<N, M, Process, Sensor, Belief, Method>, Be
     clear_record(record_.process, record_.sensor);
     return Status::ok;
   }
+
+  /// Replaces the process by another of the same type.
+  /// @param process The new process. An invalid one is refused, and the filter then keeps what it had.
   Outcome set_process(const Process& process) {
     if constexpr (!stays_valid<Process>) moments_of(estimate_).predicts = 0;
     return replace(process_, record_.process, process, faults_of_Q);
   }
+
+  /// Replaces the sensor by another of the same type.
+  /// @param sensor The new sensor. An invalid one is refused, and the filter then keeps what it had.
   Outcome set_sensor(const Sensor& sensor) { return replace(sensor_, record_.sensor, sensor, faults_of_R); }
 
-  // For the library's wrappers.
+  // The library's wrappers reach a filter through these friends, which are internal.
   friend const Method& method_of(const Filter& filter) { return filter.method_; }
   template <class Edit>
   friend Status apply_edit(Filter& filter, const Edit& edit) {
@@ -166,7 +207,8 @@ class Filter : public Editable<Filter<N, M, Process, Sensor, Belief, Method>, Be
     return record.first_failure;
   }
 
-  // These only say why a value of another type does not fit.
+  /// @cond
+  // A call of what follows is a mistake, and gets a compile error that says what to write instead.
   template <class Other>
     requires(!std::convertible_to<Other, EstimateType>)
   Outcome reset(const Other& /*estimate*/) {
@@ -182,6 +224,7 @@ class Filter : public Editable<Filter<N, M, Process, Sensor, Belief, Method>, Be
   Outcome set_sensor(const Other& /*sensor*/) {
     return wrong_type<Other>();
   }
+  /// @endcond
 
  private:
   /// The steps of a small linear filter are compiled into their caller, because a call would add a tenth to their time.

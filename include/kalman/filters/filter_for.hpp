@@ -60,7 +60,7 @@ template <class Process, class Sensor, class Start = void>
 using FilterFor = typename detail::FiltersOf<std::remove_cvref_t<Process>, std::remove_cvref_t<Sensor>,
                                              std::remove_cvref_t<Start>>::Plain;
 
-/// The same for the `UnscentedKalmanFilter`.
+/// The type of the `UnscentedKalmanFilter` for these policies, with the same arguments as `FilterFor`.
 template <class Process, class Sensor, class Start = void>
 using UnscentedFilterFor = typename detail::FiltersOf<std::remove_cvref_t<Process>, std::remove_cvref_t<Sensor>,
                                                       std::remove_cvref_t<Start>>::Unscented;

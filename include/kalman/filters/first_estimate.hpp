@@ -6,10 +6,13 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// The estimate that a first reading z gives. What the sensor sees comes from z and R. What it does not see starts
-/// at 0 with the spread `unseen`, a `StdDev` or `Variance` with one number or one per state.
-///
-/// From invalid values it gives an invalid estimate, which shows in its `status()` and in a filter's `health()`.
+/// The estimate that a first reading gives, for a filter that has no better start.
+/// @param sensor A linear sensor whose H has independent rows.
+/// @param z Its reading. What the sensor sees of the state comes from z and R.
+/// @param unseen The spread of what it does not see, which starts at 0. It is a `StdDev` or a `Variance`, with one
+///   number or one for each state.
+/// @return From invalid values, an estimate that is false. The fault shows in its `status()`, and in a filter's
+///   `health()`.
 template <LinearMeasurementPolicy Sensor,
           class Reading = Vector<detail::reading_size<Sensor>, detail::SensorScalar<Sensor>>, class Unit>
 [[nodiscard]] Estimate<detail::cols_of<detail::result::observation<Sensor>>, detail::SensorScalar<Sensor>>
@@ -47,8 +50,10 @@ first_estimate(const Sensor& sensor, const Reading& z, const Unit& unseen) {
       checks.status()}};
 }
 
-/// The same for a sensor of range and bearing in a plane, such as a radar. The range must be above 0. A range rate
-/// counts only if the velocity is linear in the state.
+/// The estimate that a first reading of range and bearing in a plane gives.
+/// @param sensor A `RangeBearingMeasurement` or a `RadarMeasurement`.
+/// @param z Its reading, with a range above 0. A range rate counts only if the velocity is linear in the state.
+/// @param unseen The spread of the other states, which start at 0.
 template <
     detail::NonlinearSensor Sensor,
     class Reading = Vector<std::max(detail::rows_of<detail::result::noise<Sensor>>, 1), detail::SensorScalar<Sensor>>,

@@ -7,10 +7,12 @@ namespace kalman {
 
 class ComponentGate;
 
-/// Rejects a reading whose normalized innovation squared (NIS) is too large.
+/// An option of `correct` that rejects an outlier. That is a reading whose normalized innovation squared (NIS) is too
+/// large. A gate made from an invalid number makes the step fail with `Status::invalid_gate`.
 class Gate {
  public:
-  /// Accepts the share p of good readings, 0 < p ≤ 1. The limit follows the number of components present.
+  /// A gate that accepts a given share of good readings. Its limit follows the number of components present.
+  /// @param p That share, with 0 < p ≤ 1, such as 0.99.
   template <Number T>
   static Gate probability(T p) {
     using Real = detail::ScalarOf<T>;
@@ -18,20 +20,25 @@ class Gate {
     return {detail::is_finite(share) && share > 0 && share <= 1 ? Kind::tail : Kind::invalid, 1 - share};
   }
 
-  /// Accepts a NIS up to `limit`, whatever the number of components.
+  /// A gate with a fixed limit, whatever the number of components.
+  /// @param limit The largest NIS to accept, which must not be negative.
   template <Number T>
   static Gate nis(T limit) {
     const auto level = static_cast<detail::ScalarOf<T>>(limit);
     return {!detail::is_nan(level) && level >= 0 ? Kind::limit : Kind::invalid, level};
   }
 
-  /// Judges each component by itself, and accepts the share p of good ones. The others of the reading still count.
+  /// A gate that judges each component by itself. It drops those that fail, and the rest of the reading still counts.
+  /// @param p The share of good components to accept, with 0 < p ≤ 1.
   template <Number T>
   static ComponentGate each(T p);
 
+  /// Whether the gate was made from a number in range.
   [[nodiscard]] bool valid() const { return kind_ != Kind::invalid; }
 
-  /// Whether a reading of `components` ≥ 1 numbers with this NIS passes.
+  /// Whether a reading passes. None passes an invalid gate.
+  /// @param nis The reading's NIS.
+  /// @param components How many components it has, which is at least 1.
   template <std::floating_point Scalar>
   [[nodiscard]] bool accepts(Scalar nis, int components) const {
     const auto level = level_as<Scalar>();
@@ -70,6 +77,8 @@ class Gate {
 /// What `Gate::each` returns. It drops each component of a reading whose yᵢ² / Sᵢᵢ fails the `gate`.
 class ComponentGate {
  public:
+  /// Makes a gate judge each component by itself.
+  /// @param gate The gate that each component has to pass.
   explicit ComponentGate(const Gate& gate) : gate_(gate) {}
 
   /// The gate that each component has to pass.

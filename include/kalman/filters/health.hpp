@@ -39,9 +39,10 @@ struct Record {
 /// What has gone wrong in a filter since it was made or reset. It is true if nothing has failed.
 class Health : public Outcome {
  public:
+  /// @private
   constexpr explicit Health(const detail::Record& record) : Outcome(record.first_failure), record_(record) {}
 
-  /// `Status::ok` if there was none. A rejection by a gate is no failure.
+  /// The status of the first call that failed, or `Status::ok`. A rejection by a gate is no failure.
   [[nodiscard]] constexpr Status first_failure() const { return status(); }
 
   /// How many readings a gate has rejected since one was last used. A long run means that the track is lost.

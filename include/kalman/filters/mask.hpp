@@ -25,19 +25,22 @@ Mask mask_of_numbers(const Reading& z) {
 }  // namespace detail
 }  // namespace KALMAN_ABI
 
-/// Which components of a reading to use. The others may hold anything, NaN included.
+/// An option of `correct` that says which of a reading's M components to use. The others may hold anything, even NaN.
 template <int M>
 class Mask {
  public:
-  /// No component.
+  /// Makes a mask that uses no component.
   constexpr Mask() = default;
 
+  /// Makes a mask of M flags, as in `Mask{true, false}`.
+  /// @param present Whether each component is used. A quaternion has three.
   template <std::convertible_to<bool>... Flags>
   constexpr explicit Mask(Flags... present) : present_{static_cast<bool>(present)...} {
     static_assert(sizeof...(Flags) == M, "kalman: wrong size: a Mask<M> takes M values, one per component");
   }
 
-  /// The components of z that are not NaN. The three of a quaternion go together.
+  /// The mask of the components that are not NaN. The three of a quaternion are used or left out together.
+  /// @param z The reading.
   template <ReadingLike Reading>
   static Mask not_nan(const Reading& z) {
     using Space = detail::Space<0, QuaternionLike<Reading> ? 1 : 0>;
@@ -46,9 +49,15 @@ class Mask {
     return detail::mask_of_numbers<Mask, Space>(z);
   }
 
+  /// The flag of one component, which may be changed.
+  /// @param i Its index, from 0 to M − 1. It is not checked.
   constexpr bool& operator[](int i) { return present_[static_cast<std::size_t>(i)]; }
+
+  /// Whether one component is used.
+  /// @param i Its index, from 0 to M − 1. It is not checked.
   constexpr bool operator[](int i) const { return present_[static_cast<std::size_t>(i)]; }
 
+  /// Whether two masks use the same components.
   friend constexpr bool operator==(const Mask&, const Mask&) = default;
 
  private:

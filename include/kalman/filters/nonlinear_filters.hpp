@@ -8,7 +8,9 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// Linearizes each model at the estimate, by automatic differentiation or by the policy's own `jacobian`.
+/// The extended Kalman filter, for nonlinear models. It replaces each model by its tangent at the estimate, which it
+/// finds by automatic differentiation or from the policy's own `jacobian`. It is made and used as a `KalmanFilter` is,
+/// and takes linear policies too.
 template <int N, int M, class Process, class Measurement,
           AnyEstimate Belief = Estimate<N, detail::ProcessScalar<Process>, StateSpace<Process>>>
 class ExtendedKalmanFilter : public detail::Filter<N, M, Process, Measurement, Belief, detail::Extended> {
@@ -20,7 +22,9 @@ template <class Process, class Measurement, AnyEstimate Belief>
 ExtendedKalmanFilter(Process, Measurement, Belief, SigmaPoints = {})
     -> ExtendedKalmanFilter<Belief::size, detail::size_of_reading<Measurement, Belief>, Process, Measurement, Belief>;
 
-/// Passes sigma points through each model. A `SigmaPoints` may follow the estimate in the constructor.
+/// The unscented Kalman filter, for models that bend within the spread of the estimate. It tries each model at a few
+/// sigma points, and needs no derivatives. It is made and used as a `KalmanFilter` is, and a `SigmaPoints` may follow
+/// the estimate in its constructor.
 template <int N, int M, class Process, class Measurement,
           AnyEstimate Belief = Estimate<N, detail::ProcessScalar<Process>, StateSpace<Process>>>
 class UnscentedKalmanFilter

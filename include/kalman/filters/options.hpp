@@ -9,10 +9,13 @@
 
 namespace kalman {
 
-/// An option of `correct` that linearizes the sensor again at each new estimate. It stops once no state moves by more
-/// than `tolerance` of its standard deviation, or else after `iterations`; the result says which.
+/// An option of the extended filter's `correct`, which linearizes the sensor again at each new estimate until that
+/// settles. It helps where a precise reading meets a vague estimate. Values out of range give
+/// `Status::invalid_iteration`.
 struct Iterated {
+  /// The most linearizations, which is at least 1. The step's `converged()` says whether they were enough.
   int iterations = 20;
+  /// The iteration has settled once no state moves by more than this many of its standard deviations.
   float tolerance = 1e-3F;
 };
 

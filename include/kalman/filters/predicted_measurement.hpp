@@ -4,6 +4,15 @@
 #include <limits>
 
 namespace kalman::inline KALMAN_ABI {
+namespace detail {
+
+/// The matrix, or one of NaN if the call that gave it has failed.
+template <class Plain>
+Plain nan_if_failed(const Outcome& outcome, const Plain& value) {
+  return outcome ? value : Plain::Constant(not_a_number<ScalarOf<Plain>>());
+}
+
+}  // namespace detail
 
 /// What a sensor should read next, for N states and M components. If it is false, all its numbers are NaN.
 ///
@@ -14,20 +23,24 @@ class PredictedMeasurement : public Outcome {
   using Point = typename Space::template Point<M, Scalar>;
 
  public:
+  /// @private
   PredictedMeasurement(Status status, const Mean& mean, const detail::Gain<N, M, Scalar>& gain,
                        detail::Bits quaternions = 0, detail::Bits present = detail::first_bits(M))
       : Outcome(status), mean_(mean), gain_(gain), quaternions_(quaternions), present_(present) {}
 
-  /// H x⁻, in the type of a reading.
-  [[nodiscard]] Point mean() const { return Point{or_nan(detail::to_vector(mean_))}; }
+  /// The expected reading, H x⁻.
+  [[nodiscard]] Point mean() const { return Point{detail::nan_if_failed(*this, detail::to_vector(mean_))}; }
 
-  /// S = H P⁻ Hᵀ + R
-  [[nodiscard]] Matrix<M, M, Scalar> covariance() const { return or_nan(to_matrix(expand(gain_.LD))); }
+  /// The covariance of the innovation, S = H P⁻ Hᵀ + R. It says how far a reading may be from the mean.
+  [[nodiscard]] Matrix<M, M, Scalar> covariance() const {
+    return detail::nan_if_failed(*this, to_matrix(expand(gain_.LD)));
+  }
 
-  /// K = P⁻ Hᵀ S⁻¹
-  [[nodiscard]] Matrix<N, M, Scalar> gain() const { return or_nan(gain_.matrix()); }
+  /// The gain K = P⁻ Hᵀ S⁻¹, by which an innovation would move the state.
+  [[nodiscard]] Matrix<N, M, Scalar> gain() const { return detail::nan_if_failed(*this, gain_.matrix()); }
 
-  /// The NIS that `correct` would give the reading z.
+  /// The NIS that `correct` would give a reading.
+  /// @param z The reading.
   template <class Reading = Point>
   [[nodiscard]] Scalar nis(const Reading& z) const {
     if constexpr (detail::check_correct_arguments<Reading, Point, M>()) {
@@ -39,18 +52,14 @@ class PredictedMeasurement : public Outcome {
     return detail::not_a_number<Scalar>();
   }
 
-  /// The log-likelihood that `correct` would give the reading z.
+  /// The log-likelihood that `correct` would give a reading.
+  /// @param z The reading.
   template <class Reading = Point>
   [[nodiscard]] Scalar log_likelihood(const Reading& z) const {
     return detail::normal_log_density(gain_.pivots(), nis(z), std::popcount(present_));
   }
 
  private:
-  template <class Plain>
-  [[nodiscard]] Plain or_nan(const Plain& value) const {
-    return *this ? value : Plain::Constant(detail::not_a_number<Scalar>());
-  }
-
   Mean mean_;
   detail::Gain<N, M, Scalar> gain_;
   detail::Bits quaternions_;  ///< where in the reading they begin
@@ -104,7 +113,10 @@ PredictionFor<Belief, Sensor> predicted_measurement(const Belief& estimate, cons
 
 }  // namespace detail
 
-/// What the sensor should read, given the estimate. It changes nothing. A `Mask` and `SigmaPoints` may follow.
+/// What a sensor should read, given a bare estimate. It changes nothing.
+/// @param estimate The estimate, which must determine what the sensor reads.
+/// @param sensor Any sensor.
+/// @param options Optionally a `Mask` of the components to expect, and `SigmaPoints`.
 template <AnyEstimate Belief, class Sensor, CorrectOption... Options>
 [[nodiscard]] detail::PredictionFor<Belief, Sensor> predict_measurement(const Belief& estimate, const Sensor& sensor,
                                                                         const Options&... options) {

@@ -6,21 +6,22 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// An option of `correct` that bounds how far a reading can pull the state. Beyond the distance d = √NIS = `limit`, the
-/// innovation's covariance S counts d / `limit` times.
+/// An option of `correct` that bounds how far an outlier can pull the state, without rejecting it. Let d = √NIS be the
+/// reading's distance in standard deviations. Beyond the limit, S counts d / `limit` times.
 template <std::floating_point Scalar = double>
 struct Huber {
+  /// The distance up to which a reading counts in full. Unless it is above 0, the step gives `Status::invalid_huber`.
   Scalar limit;
 };
 
 template <Number Limit>
 Huber(Limit) -> Huber<detail::ScalarOf<Limit>>;
 
-/// An option of `correct` with which a part of the state keeps its value and its block of P, as in Schmidt's filter.
-/// Its uncertainty still counts. The part is a member, as in `&Car<double>::heading`, or a `std::array` of indices into
-/// x.
+/// An option of `correct` with which a part of the state learns nothing from the reading, as in Schmidt's filter. The
+/// part keeps its value and its block of P, and its uncertainty still counts in S.
 template <class Given>
 struct Consider {
+  /// A member of a named state, as in `&Car<double>::heading`, or a `std::array` of indices into x.
   Given part;
 };
 

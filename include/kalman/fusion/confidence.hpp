@@ -9,8 +9,10 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// How many standard deviations lie between an estimate and a point, or another, independent estimate. It is infinite
-/// if they differ in what both know exactly.
+/// How many standard deviations lie between an estimate and a point, or between two independent estimates.
+/// @param estimate A valid estimate whose state is determined. Any other makes the call fail.
+/// @param other A state, or another such estimate.
+/// @return The distance. It is infinite if the two differ in something that both know exactly.
 template <AnyEstimate Belief, class Other = typename Belief::State>
 Result<typename Belief::Scalar> mahalanobis_distance(const Belief& estimate, const Other& other) {
   if constexpr (detail::StateLike<Other>) {
@@ -26,20 +28,29 @@ Result<typename Belief::Scalar> mahalanobis_distance(const Belief& estimate, con
   }
 }
 
+/// A range of numbers.
 template <class Scalar = double>
 struct Interval {
+  /// The lower end.
   Scalar low;
+  /// The upper end.
   Scalar high;
 };
 
+/// An ellipse in the plane of two components of a state, in their units.
 template <class Scalar = double>
 struct Ellipse {
+  /// The estimate of the two components.
   Vector<2, Scalar> centre;
+  /// Half the length of the longer axis.
   Scalar semi_major;
+  /// Half the length of the shorter axis.
   Scalar semi_minor;
-  Scalar angle;  ///< of the major axis, in radians from the first component towards the second
+  /// The direction of the longer axis, in radians from the first component towards the second.
+  Scalar angle;
 
-  /// The point on its edge at the parameter t, which goes once round from 0 to 2π.
+  /// A point on the edge, as for drawing.
+  /// @param t Its parameter, which goes once round as it goes from 0 to 2π.
   [[nodiscard]] Vector<2, Scalar> point(Scalar t) const {
     const Scalar along = semi_major * std::cos(t);
     const Scalar across = semi_minor * std::sin(t);
@@ -67,7 +78,10 @@ Result<typename Belief::Scalar> squared_radius(const Belief& estimate, const std
 
 }  // namespace detail
 
-/// The interval that holds component i with this probability. Components count as the rows of P do.
+/// The interval in which one component of the true state lies with a given probability.
+/// @param estimate A valid estimate, in which that component is determined.
+/// @param probability A share such as 0.95. Outside (0, 1) it gives `Status::invalid_probability`.
+/// @param i The component's row in P. A row out of range, or of a quaternion, gives `Status::invalid_index`.
 template <AnyEstimate Belief>
 Result<Interval<typename Belief::Scalar>> confidence_interval(const Belief& estimate, double probability, int i = 0) {
   const auto radius = detail::squared_radius(estimate, std::array{i}, probability);
@@ -77,7 +91,11 @@ Result<Interval<typename Belief::Scalar>> confidence_interval(const Belief& esti
   return {{centre - half, centre + half}};
 }
 
-/// The ellipse that holds the components i and j with this probability.
+/// The ellipse in which two components of the true state lie with a given probability. It fails as
+/// `confidence_interval` does.
+/// @param estimate A valid estimate, in which those components are determined.
+/// @param probability A share such as 0.95.
+/// @param i, j The components' rows in P, which must differ.
 template <AnyEstimate Belief>
 Result<Ellipse<typename Belief::Scalar>> confidence_ellipse(const Belief& estimate, double probability, int i = 0,
                                                             int j = 1) {

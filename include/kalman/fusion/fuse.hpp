@@ -122,8 +122,9 @@ Result<PlainOf<Belief>> result_from(const Belief& estimate) {
 
 }  // namespace detail
 
-/// The minimum-variance combination of independent estimates of one state. An exact estimate wins, and two that
-/// contradict each other are an error.
+/// Combines independent estimates of one state into the one with the least variance. An exact estimate wins.
+/// @param first, rest Valid estimates whose states are determined. Any other makes the call fail.
+/// @return `Status::contradiction` if two exact values disagree.
 template <AnyEstimate First, AnyEstimate... Rest>
 Result<detail::CommonEstimate<First, Rest...>> fuse(const First& first, const Rest&... rest) {
   static_assert(detail::check_alike<First, Rest...>());
@@ -133,7 +134,8 @@ Result<detail::CommonEstimate<First, Rest...>> fuse(const First& first, const Re
   return detail::result_from(total);
 }
 
-/// The same for a range of estimates.
+/// Combines a range of independent estimates of one state.
+/// @param estimates The range. An empty one gives `Status::no_data`.
 template <std::ranges::input_range Estimates>
   requires AnyEstimate<std::ranges::range_value_t<Estimates>>
 Result<detail::PlainOf<std::ranges::range_value_t<Estimates>>> fuse(const Estimates& estimates) {

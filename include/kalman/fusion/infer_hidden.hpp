@@ -6,8 +6,11 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// The best linear unbiased estimate of a whole state, given the values of its `visible` components. The values are
-/// an exact vector, or a newer estimate of those components, which replaces what `joint` says of them.
+/// The best linear unbiased estimate of a whole state, given some of its components.
+/// @param joint An estimate of the whole state, whose covariances tie the hidden components to the visible ones.
+/// @param visible The indices of the given components. A bad or repeated one gives `Status::invalid_index`.
+/// @param values Their exact values, or a newer estimate of them, which replaces what `joint` says of them.
+/// @return `Status::contradiction` if a value disagrees with what `joint` knows exactly.
 template <AnyEstimate Belief, std::size_t Count, class Values = Vector<int{Count}, typename Belief::Scalar>>
 Result<detail::PlainOf<Belief>> infer_hidden(const Belief& joint, const std::array<int, Count>& visible,
                                              const Values& values) {

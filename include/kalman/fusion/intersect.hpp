@@ -6,13 +6,19 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// The size of P that the weight is chosen by. Only the determinant is the same in any units.
-enum class Minimize : std::uint8_t { trace, determinant };
+/// The measure of P that `intersect` makes as small as it can.
+enum class Minimize : std::uint8_t {
+  trace,        ///< The sum of the variances, which depends on the units of the states.
+  determinant,  ///< The volume of the uncertainty, which gives the same weight in any units.
+};
 
+/// What `intersect` returns.
 template <class Belief>
 struct Intersection {
+  /// The combined estimate.
   Belief estimate;
-  typename Belief::Scalar weight;  ///< ω, the share of a
+  /// The weight ω of the first estimate, from 0 to 1.
+  typename Belief::Scalar weight;
 };
 
 namespace detail {
@@ -39,7 +45,10 @@ T size_of(const UdForm<N, T>& P, Minimize measure) {
 
 }  // namespace detail
 
-/// Combines two estimates whose correlation is unknown, with the weight 0 ≤ ω ≤ 1 for a.
+/// Combines two estimates whose correlation is unknown, by covariance intersection: P⁻¹ = ω Pa⁻¹ + (1 − ω) Pb⁻¹. The
+/// result never claims more than is known. It fails as `fuse` does.
+/// @param a, b Estimates of one state.
+/// @param weight ω, from 0 to 1. Anything else gives `Status::invalid_probability`.
 template <AnyEstimate A, AnyEstimate B>
 Result<Intersection<detail::CommonEstimate<A, B>>> intersect(const A& a, const B& b, typename A::Scalar weight) {
   static_assert(detail::check_alike<A, B>());
@@ -54,7 +63,9 @@ Result<Intersection<detail::CommonEstimate<A, B>>> intersect(const A& a, const B
   return {{detail::plain(estimate), weight}};
 }
 
-/// The same with the best weight.
+/// Combines two estimates whose correlation is unknown, with the weight that gives the smallest P.
+/// @param a, b Estimates of one state.
+/// @param measure What counts as the size of P.
 template <AnyEstimate A, AnyEstimate B>
 Result<Intersection<detail::CommonEstimate<A, B>>> intersect(const A& a, const B& b,
                                                              Minimize measure = Minimize::determinant) {

@@ -69,7 +69,11 @@ T normal_log_density(const Column<M, T>& pivots, T nis, int count) {
 
 }  // namespace detail
 
-/// The value that a chi-square variable stays below with probability p, for 0 < p < 1 and `degrees` ≥ 1.
+/// The value that a chi-square variable stays below with a given probability. In a well tuned filter, that share of the
+/// readings has a NIS below it.
+/// @param p The probability, with 0 < p < 1. Anything else gives `Status::invalid_probability`.
+/// @param degrees The degrees of freedom, which for a NIS is the size of the reading. Below 1 it gives
+///   `Status::no_data`.
 inline Result<double> chi_square_quantile(double p, int degrees) {
   if (!detail::is_finite(p) || p <= 0 || p >= 1) return Status::invalid_probability;
   if (degrees < 1) return Status::no_data;

@@ -181,8 +181,10 @@ struct Dual {
 
 }  // namespace kalman::inline KALMAN_ABI::detail::autodiff
 
+// NOLINTBEGIN(bugprone-std-namespace-modification): the standard allows this one
 template <class T, int N>
 struct std::numeric_limits<kalman::detail::autodiff::Dual<T, N>> : std::numeric_limits<T> {};
+// NOLINTEND(bugprone-std-namespace-modification)
 
 namespace kalman::inline KALMAN_ABI::detail {
 

@@ -110,8 +110,9 @@ KALMAN_INLINE Column<M, T> with_nearest_signs(Column<M, T> z, const Column<M, T>
 
 }  // namespace detail
 
-/// The rotation by |v| radians about v. Unlike a rotation from an axis and an angle, it has a derivative at v = 0.
-/// Its user includes <Eigen/Geometry>.
+/// The unit quaternion of a rotation vector. Unlike a rotation from an axis and an angle, it has a derivative at v = 0,
+/// so a model may use it on a turn rate. Include `<Eigen/Geometry>` to call it.
+/// @param v The axis, scaled so that its length is the angle in radians.
 template <class Derived>
 Eigen::Quaternion<typename Derived::Scalar> rotation(const Eigen::MatrixBase<Derived>& v) {
   static_assert(detail::Sized<Derived, 3, 1>, "kalman: wrong size: a rotation vector has 3 components");
@@ -119,7 +120,8 @@ Eigen::Quaternion<typename Derived::Scalar> rotation(const Eigen::MatrixBase<Der
   return {q[3], q[0], q[1], q[2]};
 }
 
-/// The inverse of `rotation`, with an angle of at most π.
+/// The rotation vector of a quaternion, in radians and no longer than π. It is the inverse of `rotation`.
+/// @param q The rotation. Its length does not matter.
 template <class Derived>
 Vector<3, typename Derived::Scalar> rotation_vector(const Eigen::QuaternionBase<Derived>& q) {
   return detail::to_vector(detail::rotation_vector_from(detail::to_column<typename Derived::Scalar>(q.coeffs())));

@@ -10,19 +10,23 @@ namespace kalman::inline KALMAN_ABI {
 /// What `check_jacobian` found. With `Status::wrong_jacobian`, it names the first wrong entry.
 class [[nodiscard]] JacobianCheck : public Outcome {
  public:
+  /// @private
   JacobianCheck(Status status) : Outcome(status) {
     std::snprintf(text_.data(), text_.size(), "%s", Outcome::message());
   }
 
+  /// @private
   JacobianCheck(int row, int column, double given, double expected)
       : Outcome(Status::wrong_jacobian), row_(row), column_(column) {
     std::snprintf(text_.data(), text_.size(), "jacobian entry (%d, %d) is %.9g, but the model's derivative is %.9g",
                   row, column, given, expected);
   }
 
+  /// The row of the first wrong entry, counted from 0, or −1 if there is none.
   [[nodiscard]] int row() const { return row_; }
+  /// Its column, or −1.
   [[nodiscard]] int column() const { return column_; }
-  /// Valid while this object lives.
+  /// The status in words, with both values of a wrong entry. The text is valid while this object lives.
   [[nodiscard]] const char* message() const { return text_.data(); }
 
  private:
@@ -105,8 +109,12 @@ JacobianCheck compare_jacobian(const Model& model, const Column<Stored, T>& x) {
 
 }  // namespace detail
 
-/// Compares a policy's hand-written `jacobian` with the derivative of its `propagate` or `measure` at x. A process's
-/// `dt` and u follow x. The derivative is automatic if the model is a template, and numerical otherwise.
+/// Tests a policy's hand-written `jacobian` against the derivative of its `propagate` or `measure`. That derivative is
+/// automatic if the model is a template, and is found from differences otherwise.
+/// @param policy A nonlinear process or sensor.
+/// @param x The state at which to compare them.
+/// @param arguments The `dt` and u of a process. For a sensor of a vector with quaternions, the `StateSpace`.
+/// @return `Status::wrong_jacobian` with the first wrong entry, or the status of an input that is not finite.
 template <class Policy, detail::StateLike State, class... Arguments>
 JacobianCheck check_jacobian(const Policy& policy, const State& x, const Arguments&... arguments) {
   using namespace detail;

@@ -6,12 +6,15 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// The moments of y = f(x), for N states and M results.
+/// The distribution of y = f(x), for N states and M results.
 template <int N, int M, class Scalar = double>
 struct Transformed {
+  /// The mean of y.
   Vector<M, Scalar> mean;
+  /// The covariance of y.
   Matrix<M, M, Scalar> covariance;
-  Matrix<N, M, Scalar> cross_covariance;  ///< of x with y
+  /// The covariance of x with y.
+  Matrix<N, M, Scalar> cross_covariance;
 };
 
 namespace detail {
@@ -32,7 +35,12 @@ struct FunctionAsSensor {
 
 }  // namespace detail
 
-/// Passes an estimate through a function of its state. A function object may declare `angles` for its results.
+/// Finds the mean and the covariance of a function of the state, by sigma points.
+/// @param estimate A valid estimate whose state is determined.
+/// @param function Takes the state, and returns a number or a vector. A function object may declare `angles` for its
+///   results.
+/// @param points Where the function is tried.
+/// @return It fails with `Status::non_finite_function` if the function gives NaN or infinity at any point.
 template <AnyEstimate Belief, class Function>
   requires std::invocable<Function, detail::FunctionArgument<Function, Belief>>
 Result<Transformed<Belief::size, detail::rows_of<detail::ValueAt<Function, Belief>>, typename Belief::Scalar>>

@@ -6,8 +6,8 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// The part of a series with y = φ₁ y₋₁ + … + φₚ y₋ₚ + ε + θ₁ ε₋₁ + …, where ε is white noise. It has P coefficients φ,
-/// which must make it stationary, and Q coefficients θ.
+/// An autoregressive moving-average part of a series: y = φ₁ y₋₁ + … + ε + θ₁ ε₋₁ + …, where ε is white noise and the
+/// subscripts −1, −2, … count steps back. It has P coefficients φ and Q coefficients θ.
 ///
 /// The state is in Harvey's form. It has max(P, Q + 1) numbers: y, and then what the past adds to each later y.
 template <int P, int Q, class Scalar = double>
@@ -17,13 +17,19 @@ class Arma {
                 "kalman: too large: an Arma has at most 64 AR and 63 MA coefficients");
 
  public:
+  /// The zeros and ones of A.
   static constexpr Pattern<N> transition_pattern{[](int i, int j) {
     return j == i + 1 ? Entry::one : j == 0 && i < P ? Entry::any : Entry::zero;
   }};
+  /// The zeros of the process noise.
   static constexpr Pattern<N> noise_pattern{[](int i, int j) { return i <= Q && j <= Q ? Entry::any : Entry::zero; }};
+  /// The reading sees y.
   static constexpr Pattern<1, N> loading_pattern{[](int, int j) { return j == 0 ? Entry::one : Entry::zero; }};
 
-  /// The noise is that of ε. Either list may be `{}`.
+  /// Makes the part.
+  /// @param phi The autoregressive coefficients φ, or `{}`. They must make the series stationary.
+  /// @param theta The moving-average coefficients θ, or `{}`.
+  /// @param noise That of ε, as a `Variance` or a `StdDev`.
   template <Number Ar = Scalar, Number Ma = Scalar, Spread Unit>
   Arma(const std::array<Ar, std::size_t{P}>& phi, const std::array<Ma, std::size_t{Q}>& theta, const Unit& noise)
       : q_(noise) {
@@ -32,19 +38,22 @@ class Arma {
     for (int i = 1; const Ma value : theta) response_[i++] = static_cast<Scalar>(value);
   }
 
+  /// The transition matrix A.
   [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> transition() const {
     return detail::tabulate<N, N, Scalar>([&](int i, int j)
                                               KALMAN_LAMBDA { return j == 0 && i < P ? phi_[i] : Scalar(j == i + 1); });
   }
+  /// The covariance of the process noise.
   [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> noise() const {
     return detail::tabulate<N, N, Scalar>([&](int i, int j) KALMAN_LAMBDA {
       return i <= Q && j <= Q ? q_[0] * (response_[i] * response_[j]) : Scalar{0};
     });
   }
+  /// The row by which the state adds to a reading.
   [[nodiscard]] Matrix<1, N, Scalar> loading() const { return Matrix<1, N, Scalar>::Unit(0); }
 
-  /// It is stationary if each partial autocorrelation lies between −1 and 1. Levinson's recursion, run backward, gives
-  /// them from the last to the first.
+  /// Gives `Status::not_stationary` unless each partial autocorrelation lies between −1 and 1. Levinson's recursion,
+  /// run backward, gives them from the last to the first.
   [[nodiscard]] Status validate() const {
     if (!is_finite(phi_) || !is_finite(response_)) return Status::non_finite_process;
     detail::Column<N, Scalar> a = phi_;

@@ -35,8 +35,8 @@ consteval bool components_are_below(int size) {
 
 }  // namespace detail
 
-/// Reads components of an N-state directly, each with independent noise. `DirectMeasurement<6, 3>` reads the first
-/// three, and `DirectMeasurement<6, std::array{3, 4, 5}>` the ones listed.
+/// A sensor that reads some of the N states directly, each with independent noise. `DirectMeasurement<6, 3>` reads the
+/// first three of six states, and `DirectMeasurement<6, std::array{3, 4, 5}>` the ones listed.
 template <int N, auto Which, class Scalar = double>
 class DirectMeasurement {
   using Read = detail::Components<Which>;
@@ -47,10 +47,14 @@ class DirectMeasurement {
       "kalman: wrong size: DirectMeasurement<N, ...> reads at least one component, and none beyond the N states");
 
  public:
+  /// Each row of H is a single 1.
   static constexpr Pattern<M, N> observation_pattern{
       [](int i, int j) { return j == Read::at(i) ? Entry::one : Entry::zero; }};
+  /// R is diagonal.
   static constexpr Pattern<M> noise_pattern = Pattern<M>::diagonal();
 
+  /// Makes the sensor.
+  /// @param noise A `StdDev` or a `Variance` in the unit of the states read, with one number or one for each component.
   template <class Unit>
     requires(!std::derived_from<Unit, DirectMeasurement>)
   explicit DirectMeasurement(const Unit& noise) : r_(noise) {
@@ -58,9 +62,11 @@ class DirectMeasurement {
                   "kalman: a sensor's noise is a StdDev or a Variance, not a SpectralDensity");
   }
 
+  /// The observation matrix H.
   [[nodiscard]] KALMAN_INLINE Matrix<M, N, Scalar> observation() const {
     return detail::tabulate<M, N, Scalar>([](int i, int j) KALMAN_LAMBDA { return Scalar(j == Read::at(i)); });
   }
+  /// The sensor noise R.
   [[nodiscard]] KALMAN_INLINE Matrix<M, M, Scalar> noise() const { return r_.times(1); }
 
  private:

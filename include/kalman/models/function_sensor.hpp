@@ -81,22 +81,30 @@ auto kept(const Covariance& noise) {
 
 }  // namespace detail
 
-/// What `make_sensor` returns.
+/// A sensor that is made of a function h and its noise. `make_sensor` makes one.
 template <class Function, class Covariance, class... Lists>
 class FunctionSensor {
   static_assert(detail::check_sensor_parts<Covariance, Lists...>());
 
  public:
+  /// The components of a reading that wrap at ±π.
   static constexpr auto angles = detail::indices_in<Angles, Lists...>;
+  /// Where in a reading each quaternion begins.
   static constexpr auto quaternions = detail::indices_in<Quaternions, Lists...>;
 
+  /// Copies its parts.
+  /// @param h The function of the state.
+  /// @param noise The noise of a reading.
   FunctionSensor(const Function& h, const Covariance& noise) : h_(h), noise_(noise) {}
 
+  /// The reading that a state would give without noise.
+  /// @param x The state.
   template <class State>
     requires std::invocable<const Function&, const State&>
   KALMAN_INLINE typename detail::ValueOf<Function, State>::Type measure(const State& x) const {
     return std::invoke(*h_, x);
   }
+  /// The noise, as it was given.
   [[nodiscard]] KALMAN_INLINE const Covariance& noise() const { return noise_; }
 
  private:
@@ -104,10 +112,13 @@ class FunctionSensor {
   Covariance noise_;
 };
 
-/// A sensor that reads `h(x)`, which is a number, a vector or a quaternion. The noise is a `StdDev`, a `Variance` or
-/// the matrix R. `Angles<…>{}` and `Quaternions<…>{}` may follow it.
+/// Makes a sensor of a function of the state.
+/// @param h A generic lambda that takes the state, and returns a number, a vector or a quaternion. An Eigen expression
+///   must end in `.eval()`.
+/// @param noise A `StdDev`, a `Variance` or the matrix R, in the reading's unit. A quaternion counts as three angles.
+/// @param lists Optionally `Angles<…>{}` and `Quaternions<…>{}`, which say where the reading holds those.
 template <class Function, class Covariance, class... Lists>
-auto make_sensor(Function h, const Covariance& noise, Lists... /*lists*/) {
+auto make_sensor(Function h, const Covariance& noise, [[maybe_unused]] Lists... lists) {
   return FunctionSensor<Function, decltype(detail::kept(noise)), Lists...>{h, detail::kept(noise)};
 }
 

@@ -6,8 +6,8 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// Two linear processes side by side, which do not affect each other. The state is the first's and then the second's,
-/// and so is u. It takes `dt` if either does.
+/// Two linear processes side by side, which do not affect each other. `join` makes one. The state is the first one's
+/// followed by the second one's, and so is u. Its predict takes `dt` if either process does.
 template <class First, class Second>
 class Joined {
   static_assert(LinearProcessPolicy<First> && LinearProcessPolicy<Second>, "kalman: join takes only linear processes");
@@ -32,12 +32,15 @@ class Joined {
   }
 
  public:
+  /// The two processes' patterns, along the diagonal of A.
   static constexpr Pattern<N> transition_pattern =
       side_by_side(detail::transition_pattern_of<First, split, split>(),
                    detail::transition_pattern_of<Second, N - split, N - split>());
+  /// The two processes' patterns, along the diagonal of Q.
   static constexpr Pattern<N> noise_pattern =
       side_by_side(detail::whole_noise_pattern<detail::DiscreteOf<First>, split>(),
                    detail::whole_noise_pattern<detail::DiscreteOf<Second>, N - split>());
+  /// The zeros and ones of `loading()`.
   static constexpr auto loading_pattern = [] {
     if constexpr (SeriesPart<First> && SeriesPart<Second>) {
       return Pattern<1, N>{
@@ -46,6 +49,7 @@ class Joined {
       return Pattern<1, N>::full();
     }
   }();
+  /// The states of either process that wrap at ±π.
   static constexpr auto angles = [] {
     constexpr detail::Bits set = detail::angles_of<First>() | (detail::angles_of<Second>() << split);
     std::array<int, std::size_t{std::popcount(set)}> indices{};
@@ -59,20 +63,28 @@ class Joined {
   /// Whether a part takes u to have noise in each sample, so that a step cannot be cut in two.
   static constexpr bool has_sampled_noise = detail::HasSampledNoise<First> || detail::HasSampledNoise<Second>;
 
+  /// Copies the two processes.
+  /// @param first, second Linear processes with the same scalar type.
   Joined(const First& first, const Second& second) : first_(first), second_(second) {}
 
+  /// The transition matrix A.
+  /// @param dt The length of the step, if either process takes one.
   template <std::floating_point... Dt>
     requires(sizeof...(Dt) == time_arguments)
   [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> transition(Dt... dt) const {
     return blocks<N, split>(at(first_, dt...).matrix(), at(second_, dt...).matrix());
   }
 
+  /// The process noise Q.
+  /// @param dt The length of the step, if either process takes one.
   template <std::floating_point... Dt>
     requires(sizeof...(Dt) == time_arguments)
   [[nodiscard]] KALMAN_INLINE Matrix<N, N, Scalar> noise(Dt... dt) const {
     return blocks<N, split>(at(first_, dt...).noise(), at(second_, dt...).noise());
   }
 
+  /// The control matrix B, if either process has one.
+  /// @param dt The length of the step, if either process takes one.
   template <std::floating_point... Dt>
     requires(sizeof...(Dt) == time_arguments && U > 0)
   [[nodiscard]] Matrix<N, U, Scalar> control(Dt... dt) const {
@@ -86,6 +98,7 @@ class Joined {
     return blocks<U, controls<First>>(of(first_), of(second_));
   }
 
+  /// The row by which the state adds to a reading, if both are parts of a series.
   [[nodiscard]] Matrix<1, N, Scalar> loading() const
     requires(SeriesPart<First> && SeriesPart<Second>)
   {
@@ -93,6 +106,7 @@ class Joined {
         [&](int, int j) { return j < split ? first_.loading()(j) : second_.loading()(j - split); });
   }
 
+  /// Passes on the first fault that either process finds in itself.
   [[nodiscard]] Status validate() const {
     return detail::own_check(first_) != Status::ok ? detail::own_check(first_) : detail::own_check(second_);
   }
@@ -121,7 +135,8 @@ template <class First, class Second>
 inline constexpr detail::Bits detail::decaying_states<Joined<First, Second>> =
     detail::decaying_states<First> | detail::decaying_states<Second> << detail::states_of<First>;
 
-/// Any number of linear processes side by side in one state.
+/// Puts any number of linear processes side by side in one state.
+/// @param first, second, rest The processes, in the order of their states. They may have 64 states in all.
 template <class First, class Second, class... Rest>
 auto join(const First& first, const Second& second, const Rest&... rest) {
   if constexpr (sizeof...(Rest) == 0) {

@@ -9,8 +9,8 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// A process that names its `State` vector, which begins with the position, and gives the position and the velocity in
-/// one. Both are templates on the scalar.
+/// A process that describes a moving point. It names its `State` vector, which begins with the position. Its static
+/// `position(x)` and `velocity(x)` are templates on the scalar.
 template <class Motion>
 concept PointMotion = requires(const typename Motion::State& x) {
   { Motion::position(x) } -> MatrixLike;
@@ -19,6 +19,8 @@ concept PointMotion = requires(const typename Motion::State& x) {
 
 namespace detail {
 
+/// What the range, bearing and radar sensors share. A reading holds the chosen ones of (range, bearing, range rate), in
+/// that order. At a range of 0 they have no derivative, and an extended step fails with `Status::non_finite_sensor`.
 template <PointMotion Motion, bool Range, bool Bearing, bool Rate>
 class Polar {
   using Scalar = ScalarOf<typename Motion::State>;
@@ -28,16 +30,22 @@ class Polar {
   static_assert(!Bearing || axes >= 2, "kalman: a bearing needs a motion with at least two axes");
 
  public:
+  /// The bearing wraps at ±π.
   static constexpr auto angles = [] {
     std::array<int, Bearing ? 1 : 0> indices{};
     indices.fill(Range ? 1 : 0);
     return indices;
   }();
+  /// The range and the bearing depend on the position alone.
   static constexpr Pattern<M, N> observation_pattern{
       [](int i, int j) { return j < axes || (Rate && i == M - 1) ? Entry::any : Entry::zero; }};
+  /// R is diagonal.
   static constexpr Pattern<M> noise_pattern = Pattern<M>::diagonal();
 
-  /// The noise is a `StdDev` or `Variance`, with one number or one per component. The sensor stands still at `place`.
+  /// Makes a sensor that stands still.
+  /// @param noise A `StdDev` or a `Variance`, with one number or one for each component. That of a bearing is in
+  ///   radians.
+  /// @param place Where the sensor stands, in the unit of the position.
   template <class Unit>
     requires(!std::derived_from<Unit, Polar>)
   explicit Polar(const Unit& noise, const Vector<axes, Scalar>& place = Vector<axes, Scalar>::Zero())
@@ -46,6 +54,8 @@ class Polar {
                   "kalman: a sensor's noise is a StdDev or a Variance, not a SpectralDensity");
   }
 
+  /// The reading that a state would give without noise.
+  /// @param x The state.
   template <class T>
   KALMAN_INLINE Vector<M, T> measure(const Vector<N, T>& x) const {
     using std::atan2, std::sqrt;
@@ -61,8 +71,10 @@ class Polar {
     return z;
   }
 
+  /// The sensor noise R.
   [[nodiscard]] KALMAN_INLINE Matrix<M, M, Scalar> noise() const { return r_.times(1); }
 
+  /// Refuses a place that is not finite.
   [[nodiscard]] Status validate() const { return is_finite(place_) ? Status::ok : Status::non_finite_sensor; }
 
   /// The converted measurement, for `first_estimate`: a linear sensor and its reading, which say what z says. They read
@@ -100,19 +112,19 @@ class Polar {
 
 }  // namespace detail
 
-/// The distance to the point.
+/// A sensor that reads the distance to a moving point. Make it as `RangeMeasurement<Motion>{noise, place}`.
 template <PointMotion Motion>
 using RangeMeasurement = detail::Polar<Motion, true, false, false>;
 
-/// The direction to the point in the x–y plane, in radians from the x axis towards y.
+/// A sensor that reads the direction to a moving point in the x–y plane, in radians from the x axis towards y.
 template <PointMotion Motion>
 using BearingMeasurement = detail::Polar<Motion, false, true, false>;
 
-/// (range, bearing)
+/// A sensor that reads (range, bearing).
 template <PointMotion Motion>
 using RangeBearingMeasurement = detail::Polar<Motion, true, true, false>;
 
-/// (range, bearing, range rate)
+/// A sensor that reads (range, bearing, range rate). The rate is positive when the point moves away.
 template <PointMotion Motion>
 using RadarMeasurement = detail::Polar<Motion, true, true, true>;
 

@@ -78,7 +78,8 @@ concept HasDiscretize = MatrixLike<detail::result::transition<detail::result::di
 template <class Process>
 concept HasControlNoise = detail::NoiseLike<detail::result::control_noise<Process>>;
 
-/// A process that takes `dt`. If its only noise is that of each sample of u, it takes the `State` to tell.
+/// A process whose predict takes `dt`. A nonlinear process whose only noise is that of each sample of u does not show
+/// this by itself, so there name its `State` too.
 template <class Process, class State = detail::Absent>
 concept TimedProcess =
     HasDiscretize<Process> || detail::NoiseLike<detail::result::noise<Process, double>> ||
@@ -162,17 +163,19 @@ template <class Policy>
 concept HasQuaternions = detail::is_index_array<std::remove_cv_t<decltype(Policy::quaternions)>> &&
                          std::is_pointer_v<decltype(&Policy::quaternions)>;
 
-// The members of nonlinear policies are detected by their arguments, as in `HasPropagate<Turning, Vector<5>, double>`.
-
+/// A nonlinear process whose `propagate` takes these arguments, as in `HasPropagate<Turning, Vector<5>, double>`.
 template <class Process, class... Arguments>
 concept HasPropagate = detail::StateLike<detail::result::propagate<Process, Arguments...>>;
 
+/// A nonlinear sensor whose `measure` takes this state.
 template <class Sensor, class State>
 concept HasMeasure = ReadingLike<detail::result::measure<Sensor, State>>;
 
+/// A nonlinear policy with a hand-written `jacobian` for these arguments.
 template <class Policy, class... Arguments>
 concept HasJacobian = MatrixLike<detail::result::jacobian<Policy, Arguments...>>;
 
+/// A nonlinear policy with a `noise_jacobian` for these arguments, which says how its noise enters its result.
 template <class Policy, class... Arguments>
 concept HasNoiseJacobian = MatrixLike<detail::result::noise_jacobian<Policy, Arguments...>>;
 

@@ -97,7 +97,9 @@ template <class T, class Values, class Covariance>
 KALMAN_INLINE Symmetric<Values::rows, T> noise_product(const Values& W, const Covariance& C) {
   constexpr int N = Values::rows;
   constexpr int L = Values::cols;
-  if constexpr (N * L > 36) {
+  // Beyond this many entries, a test of each costs more than the products that it saves.
+  constexpr int most_tested = 36;
+  if constexpr (N * L > most_tested) {
     return congruence(W, lower_triangle<L, T>(C));
   } else {
     const auto WC = tabulate<N, L, T>([&](int i, int j) KALMAN_LAMBDA {

@@ -147,7 +147,8 @@ using ReadingOf =
 
 }  // namespace detail
 
-/// The space of a process's states, from its `angles` and `quaternions`.
+/// Says which states of a process are angles and quaternions, from its lists `angles` and `quaternions`. Give it to an
+/// estimate, as in `Estimate{x, P, StateSpace<Process>{}}`.
 template <class Process>
 using StateSpace = detail::SpaceOf<Process>;
 

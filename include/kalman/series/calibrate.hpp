@@ -5,11 +5,15 @@
 
 namespace kalman::inline KALMAN_ABI {
 
+/// What `calibrate` returns, for readings of M components.
 template <int M, class Scalar = double>
 struct Calibration {
+  /// The mean of the samples. That of errors is the sensor's bias.
   Vector<M, Scalar> mean;
-  Matrix<M, M, Scalar> covariance;  ///< R
-  std::size_t count;                ///< of the samples that were used
+  /// Their unbiased covariance, which serves as R.
+  Matrix<M, M, Scalar> covariance;
+  /// How many samples were used.
+  std::size_t count;
 };
 
 namespace detail {
@@ -54,14 +58,18 @@ auto sample_in(const Samples& samples) {
 
 }  // namespace detail
 
-/// The mean and the unbiased covariance of readings of something that stands still, or of errors against a known
-/// truth. Samples with a missing component are left out.
+/// Measures a sensor's noise.
+/// @param samples Readings of something that stands still, or errors against a known truth. Those with NaN are left
+///   out.
+/// @return `Status::no_data` for fewer than two samples, and `Status::non_finite_reading` for infinity.
 template <Series Samples, MatrixLike Sample = decltype(detail::sample_in(std::declval<const Samples&>()))>
 SeriesResult<Calibration<detail::rows_of<Sample>, detail::ScalarOf<Sample>>> calibrate(const Samples& samples) {
   return detail::calibration_of<detail::rows_of<Sample>, detail::ScalarOf<Sample>>(samples);
 }
 
-/// The same for a matrix whose M columns are not fixed at compile time.
+/// Measures a sensor's noise from a matrix whose M columns are not fixed at compile time, as in
+/// `calibrate<3>(samples)`.
+/// @param samples A row for each sample. Another number of columns gives `Status::wrong_columns`.
 template <int M, MatrixLike Samples>
 SeriesResult<Calibration<M, detail::ScalarOf<Samples>>> calibrate(const Samples& samples) {
   return detail::calibration_of<M, detail::ScalarOf<Samples>>(samples);

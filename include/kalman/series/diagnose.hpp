@@ -7,23 +7,34 @@
 
 namespace kalman::inline KALMAN_ABI {
 
+/// The settings of `diagnose`.
 struct DiagnoseOptions {
-  double probability = 0.99;  ///< with which a right model passes each test
-  int lags = 10;              ///< of the whiteness test; fewer are used on a short series
+  /// The probability with which a right model passes each test.
+  double probability = 0.99;
+  /// How many steps back the whiteness test looks. On a short series it looks less far.
+  int lags = 10;
 };
 
-/// What the innovations say of a filter. The tests of a component fail with `Status::no_data` if it was seldom read.
+/// What the innovations say about a filter's model.
 struct Diagnostics {
+  /// The tests of one component of the readings. They fail with `Status::no_data` if it was seldom read.
   struct Component {
+    /// The Ljung–Box test that each innovation is independent of those before it.
     Result<TestResult> whiteness;
+    /// The Jarque–Bera test that the innovations are normally distributed.
     Result<TestResult> normality;
   };
 
+  /// Whether the innovations are as large as the filter claims.
   Consistency nis;
+  /// The tests of each component.
   std::vector<Component> components;
-  bool white;  ///< whether every component was tested and passed
+  /// Whether every component was tested for whiteness, and passed.
+  bool white;
+  /// Whether every component was tested for normality, and passed.
   bool normal;
-  std::string summary;  ///< all of it in words, a line for each test
+  /// All of this in words, with a line for each test.
+  std::string summary;
 };
 
 namespace detail {
@@ -74,8 +85,10 @@ void append(std::string& text, const char* format, Values... values) {
 
 }  // namespace detail
 
-/// Runs the filter over the readings, and tests that its innovations have the size that it claims, and are white and
-/// normal. Readings from before the state is determined do not count. `DiagnoseOptions` may follow the readings.
+/// Checks a filter's tuning on a series. It tests that the innovations have the size that the filter claims, and that
+/// they are white and normal. Readings from before the state is determined do not count.
+/// @param filter, readings As for `run_filter`, whose failures it shares.
+/// @param options Those of `run_filter`, and optionally `DiagnoseOptions`.
 template <AnyFilter Filter>
 SeriesResult<Diagnostics> diagnose(const Filter& filter, const Series auto& readings,
                                    const detail::SeriesOption<DiagnoseOptions> auto&... options) {

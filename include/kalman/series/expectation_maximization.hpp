@@ -13,20 +13,30 @@ enum class NoiseForm : std::uint8_t {
   fixed      ///< It keeps the filter's own.
 };
 
+/// The settings of `expectation_maximization`.
 struct EmOptions {
+  /// The most iterations.
   int iterations = 500;
   /// It stops when an iteration gains less log-likelihood than this. With 0 it runs all iterations.
   double tolerance = 1e-5;
+  /// What may be done with Q.
   NoiseForm Q = NoiseForm::full;
+  /// What may be done with R.
   NoiseForm R = NoiseForm::full;
 };
 
+/// What `expectation_maximization` returns.
 template <int N, int M, class Scalar = double>
 struct NoiseFit {
+  /// The process noise that was found.
   Matrix<N, N, Scalar> Q;
+  /// The sensor noise that was found.
   Matrix<M, M, Scalar> R;
-  double log_likelihood;  ///< under this Q and R
-  bool converged;         ///< false if it stopped at the cap
+  /// The log-likelihood of the series under this Q and R.
+  double log_likelihood;
+  /// False if it stopped at the cap on iterations.
+  bool converged;
+  /// How many iterations it took.
   int iterations;
 };
 
@@ -113,8 +123,11 @@ bool raise_stalled_variance(Square& C, double best, double tolerance, const auto
 
 }  // namespace detail
 
-/// Finds Q and R for a linear filter by expectation maximization, starting from its own. Each iteration makes
-/// the readings more likely. A `Start` and `EmOptions` may follow the readings.
+/// Finds Q and R from a series, by expectation maximization. Each iteration makes the readings more likely.
+/// @param filter A linear filter whose process takes no `dt`. Its own Q and R are the first guess.
+/// @param readings The series, whose rows may carry `u` and `H`.
+/// @param options Optionally a `Start` and `EmOptions`.
+/// @return It fails as `smooth` does, and with `Status::no_data` if nothing was read.
 template <AnyFilter Filter, Series Rows>
 SeriesResult<NoiseFit<Filter::EstimateType::size, detail::own_reading_size<Filter>, typename Filter::Scalar>>
 expectation_maximization(const Filter& filter, const Rows& readings,
@@ -145,7 +158,7 @@ expectation_maximization(const Filter& filter, const Rows& readings,
     return KalmanFilter{WithNoise<Process, N, T>{filter.process(), result.Q},
                         WithNoise<Sensor, M, T>{filter.sensor(), result.R}, filter.estimate()};
   };
-  const auto score = [&] {
+  const auto rescore = [&] {
     const auto total = log_likelihood(current(), readings, option_or(Start::predict, options...));
     return total ? *total : std::numeric_limits<double>::lowest();
   };
@@ -153,16 +166,15 @@ expectation_maximization(const Filter& filter, const Rows& readings,
   bool at_risk = false;  // in the last smoothing
   for (;; ++result.iterations) {
     Recorder recorder{current()};
-    double total = 0;
-    const auto run = detail::run(
-        recorder, readings, [&](const auto& step) { total += static_cast<double>(step.log_likelihood()); }, options...);
+    const auto run = detail::score(recorder, readings, options...);
     if (!run) return Outcomes::failed(run);
+    const double total = run->log_likelihood;
     if (run->components == 0 || recorder.steps() == 0) return Status::no_data;
     result.converged = result.iterations > 0 && magnitude(total - result.log_likelihood) < limits.tolerance;
     result.log_likelihood = total;
     if (result.converged &&
-        ((limits.Q != NoiseForm::fixed && raise_stalled_variance(result.Q, total, limits.tolerance, score)) ||
-         (limits.R != NoiseForm::fixed && raise_stalled_variance(result.R, total, limits.tolerance, score))))
+        ((limits.Q != NoiseForm::fixed && raise_stalled_variance(result.Q, total, limits.tolerance, rescore)) ||
+         (limits.R != NoiseForm::fixed && raise_stalled_variance(result.R, total, limits.tolerance, rescore))))
       continue;
     if (result.converged || result.iterations >= limits.iterations)
       return {result, PrecisionAtRisk{at_risk || recorder.filter().health().precision_at_risk()}};

@@ -6,29 +6,40 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// For K parameters.
+/// The settings of `fit`, for K parameters.
 template <int K>
 struct FitOptions {
-  Vector<K> lower = Vector<K>::Zero();  ///< −∞ lets a parameter be negative
+  /// The lower bounds. −∞, or the lowest `double`, lets a parameter be negative.
+  Vector<K> lower = Vector<K>::Zero();
+  /// The upper bounds. +∞, or the largest `double`, is no bound.
   Vector<K> upper = Vector<K>::Constant(detail::infinity<double>());
-  int iterations = 200;  ///< for each start
+  /// The most iterations from each start.
+  int iterations = 200;
   /// Called after each iteration, with its number and the log-likelihood so far.
   std::function<void(int, double)> progress{};
   /// Further guesses. The search runs from each, and keeps the best maximum.
   std::vector<Vector<K>> starts{};
 };
 
+/// What `fit` returns, for K parameters.
 template <int K, class Scalar = double>
 struct Fit {
+  /// The best parameters.
   Vector<K, Scalar> parameters;
+  /// The log-likelihood of the series under those.
   double log_likelihood;
-  /// NaN for a parameter on its bound, and infinite for one that the data do not pin down.
+
+  /// How well the data fix each parameter, in its own unit. It is NaN for a parameter on its bound, and infinite for
+  /// one that the data do not pin down.
   Vector<K, Scalar> standard_errors;
+  /// Whether the best value of each parameter is one of its bounds.
   std::array<bool, std::size_t{K}> on_bound;
   /// Whether this is a maximum. If not, it is the best point that the search reached.
   bool converged;
-  int iterations;   ///< from all starts
-  int evaluations;  ///< of the likelihood
+  /// How many iterations it took, from all starts together.
+  int iterations;
+  /// How often it computed the likelihood.
+  int evaluations;
 };
 
 namespace detail {
@@ -101,8 +112,14 @@ class Searches {
 
 }  // namespace detail
 
-/// Finds the parameters under which the readings are most likely. `make` builds a filter from a vector of them, like
-/// `guess`. They stay positive, or reach 0, unless `FitOptions` follow the readings.
+/// Finds the parameters of a model under which a series is most likely. They stay at or above 0, unless `FitOptions`
+/// say otherwise.
+/// @param make A function that takes a vector of parameters, and returns a filter.
+/// @param guess The parameters to start from, which may be wrong by factors of 1000.
+/// @param readings The series.
+/// @param options Those of `run_filter`, and optionally `FitOptions<K>`.
+/// @return `Status::invalid_guess` unless every guess is strictly inside the bounds, `Status::no_data` for no more
+///   readings than parameters, or the failure of a guess's own run. Check `converged` after a success.
 template <class Make, MatrixLike Guess, class... Options>
 SeriesResult<Fit<detail::rows_of<Guess>, detail::ScalarOf<Guess>>> fit(const Make& make, const Guess& guess,
                                                                        const Series auto& readings,
@@ -121,20 +138,20 @@ SeriesResult<Fit<detail::rows_of<Guess>, detail::ScalarOf<Guess>>> fit(const Mak
   constexpr double impossible = Maximizer<double>::impossible;
   const auto filter_at = [&](const Point& point) { return make(Vector<K, Scalar>{point.cast<Scalar>()}); };
 
-  // What the filter itself found in its latest run.
+  // The filter's latest run was at this point, and found this risk.
   Point point_scored;
-  double total = 0;
   PrecisionAtRisk risk{};
-  const auto score = [&](const Point& point) {
+  const auto score_at = [&](const Point& point) {
     Filter filter = filter_at(point);
-    total = 0;
-    auto totals = run(
-        filter, readings, [&](const auto& step) { total += static_cast<double>(step.log_likelihood()); }, options...);
+    auto totals = detail::score(filter, readings, options...);
     point_scored = point;
     risk = risk_of(filter);
     return totals;
   };
-  const typename Searches<K>::Objective exact = [&](const Point& point) { return score(point) ? total : impossible; };
+  const typename Searches<K>::Objective exact = [&](const Point& point) {
+    const auto totals = score_at(point);
+    return totals ? totals->log_likelihood : impossible;
+  };
   typename Searches<K>::Objective quick;
   if constexpr (HasQuickLikelihood<Filter>) {
     quick = [&](const Point& point) {
@@ -152,7 +169,7 @@ SeriesResult<Fit<detail::rows_of<Guess>, detail::ScalarOf<Guess>>> fit(const Mak
   for (const Vector<K>& start : starts) {
     const bool is_inside = (start.array() > limits.lower.array() && start.array() < limits.upper.array()).all();
     if (!all_finite<double>(start) || !is_inside) return Status::invalid_guess;
-    const auto first = score(start);
+    const auto first = score_at(start);
     if (!first) return SeriesResult<Fit<K, Scalar>>::failed(first);
     if (first->components <= std::size_t{K}) return Status::no_data;
   }

@@ -4,7 +4,8 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// Stands in for a filter, and also gives the better estimate of `Lag` predicts ago. It uses no heap.
+/// Stands in for a filter, and also gives a better estimate of the state of up to `Lag` predicts ago. It uses no heap.
+/// `make_fixed_lag` makes one.
 template <std::size_t Lag, AnyFilter Filter>
 class FixedLagSmoother : public detail::History<Filter, detail::RecentLegs<typename Filter::EstimateType, Lag>> {
   static_assert(Lag >= 1, "kalman: a fixed-lag smoother needs a lag of at least 1");
@@ -13,7 +14,9 @@ class FixedLagSmoother : public detail::History<Filter, detail::RecentLegs<typen
  public:
   using Base::Base;
 
-  /// The estimate of `lag` predicts ago, given all readings so far. It takes time in proportion to `lag`.
+  /// The estimate of an earlier step, given all readings so far. It takes time in proportion to the lag.
+  /// @param lag How many predicts ago. More than `Lag` gives `Status::invalid_index`, and more than there were
+  ///   `Status::no_data`.
   Result<typename Base::Smoothed> smoothed(std::size_t lag = Lag) const {
     if (lag > Lag) return Status::invalid_index;
     if (lag > this->steps()) return Status::no_data;
@@ -27,6 +30,8 @@ class FixedLagSmoother : public detail::History<Filter, detail::RecentLegs<typen
   }
 };
 
+/// Makes a fixed-lag smoother, as in `make_fixed_lag<5>(filter)`.
+/// @param filter The filter to copy.
 template <std::size_t Lag, AnyFilter Filter>
 FixedLagSmoother<Lag, Filter> make_fixed_lag(const Filter& filter) {
   return FixedLagSmoother<Lag, Filter>{filter};

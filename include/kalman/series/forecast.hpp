@@ -15,11 +15,13 @@ using ReadingEstimate = Estimate<own_reading_size<Filter>, typename Filter::Scal
 
 }  // namespace detail
 
-/// What is expected at one future step. `confidence_interval` takes either part.
+/// What is expected at one future step. `confidence_interval` takes either member.
 template <AnyFilter Filter>
 struct Forecast {
+  /// The estimate of the state.
   detail::SmoothedOf<typename Filter::EstimateType> state;
-  detail::ReadingEstimate<Filter> reading;  ///< with the sensor's noise
+  /// The estimate of the reading, whose covariance includes the sensor's noise.
+  detail::ReadingEstimate<Filter> reading;
 };
 
 namespace detail {
@@ -66,7 +68,10 @@ Status extend(std::vector<Forecast<Filter>>& future, Filter& filter, const Row& 
 
 }  // namespace detail
 
-/// The next `steps` steps without readings. After that number come `dt`, then u, as the process needs them.
+/// Predicts the state and the reading for some steps ahead.
+/// @param filter The filter after its last reading.
+/// @param steps How many steps. Outside 0 to `max_count` it gives `Status::invalid_index`.
+/// @param arguments `dt` and then u, as the process needs them.
 template <AnyFilter Filter, class... Arguments>
 SeriesResult<std::vector<Forecast<Filter>>> forecast(Filter filter, std::int64_t steps, const Arguments&... arguments) {
   if (steps < 0 || steps > max_count) return Status::invalid_index;
@@ -78,7 +83,10 @@ SeriesResult<std::vector<Forecast<Filter>>> forecast(Filter filter, std::int64_t
   return {std::move(future), detail::risk_of(filter)};
 }
 
-/// One step for each row of future inputs. A row needs no z, and any that it has is ignored. `dt` may follow the rows.
+/// Predicts one step ahead for each row of future inputs. If a step fails, the result names its row.
+/// @param filter The filter after its last reading.
+/// @param rows Structs with any of `dt`, `u`, `process`, `H`, `R` and `sensor`. Any `z` that they have is ignored.
+/// @param dt The length of a step, if the process takes it and the rows have none.
 template <AnyFilter Filter>
 SeriesResult<std::vector<Forecast<Filter>>> forecast(Filter filter, const Series auto& rows, Number auto... dt) {
   std::vector<Forecast<Filter>> future;

@@ -25,8 +25,8 @@ SmoothedOf<Belief> for_smoothing(const Belief& estimate) {
 template <class Filter, class Legs>
 class BackwardPass;
 
-/// A filter that keeps each predict, and the readings and edits after it, in a store of `Legs`. It asks the filter's
-/// method for the same linear models that the steps used.
+/// The members that `Recorder` and `FixedLagSmoother` share. It holds a filter, and keeps each predict with the
+/// readings and edits that follow it. It asks the filter's method for the same linear models that the steps used.
 template <class Filter, class Legs>
 class History : public Editable<History<Filter, Legs>, typename Filter::EstimateType> {
   static_assert(check_single_model<Filter>());
@@ -37,13 +37,19 @@ class History : public Editable<History<Filter, Legs>, typename Filter::Estimate
   static constexpr int N = Belief::size;
 
  public:
+  /// `float`, `double` or `long double`.
   using Scalar = T;
+  /// The type of `estimate()`.
   using EstimateType = Belief;
+  /// The type of a smoothed estimate. It is `Estimate`, or `DiffuseEstimate` if a state may be undetermined.
   using Smoothed = SmoothedOf<Belief>;
 
+  /// Starts with no history.
+  /// @param filter The filter to copy.
   explicit History(const Filter& filter) : filter_(filter) {}
 
-  /// As the filter's. A predict that fails is not noted.
+  /// The filter's `predict`. One that fails is not kept.
+  /// @param arguments `dt` and then u, as the process needs them.
   template <class... Arguments>
   Outcome predict(const Arguments&... arguments) {
     const Belief before = filter_.estimate();
@@ -52,7 +58,8 @@ class History : public Editable<History<Filter, Legs>, typename Filter::Estimate
     return step;
   }
 
-  /// As the filter's.
+  /// The filter's `correct`. A reading that fails or is rejected is not kept.
+  /// @param z, options As for the filter.
   template <class Z = ReadingOf<SensorOf<Filter>, Belief>, class... Options>
     requires(!starts_with_reading<Options...> || ReadingLike<Z>)
   auto correct(const Z& z, const Options&... options) {
@@ -62,7 +69,8 @@ class History : public Editable<History<Filter, Legs>, typename Filter::Estimate
     return step;
   }
 
-  /// The same with another sensor.
+  /// The filter's `correct`, with another sensor.
+  /// @param sensor, z, options As for the filter.
   template <class Sensor, class Z = ReadingOf<Sensor, Belief>, class... Options>
     requires(!ReadingLike<Sensor> && !CorrectOption<Z>)
   auto correct(const Sensor& sensor, const Z& z, const Options&... options) {
@@ -72,7 +80,8 @@ class History : public Editable<History<Filter, Legs>, typename Filter::Estimate
     return step;
   }
 
-  /// As the filter's.
+  /// The filter's `correct_all`.
+  /// @param sensors, readings, options As for the filter.
   template <class Sensors, class Readings, class... Options>
   Corrections<T> correct_all(Sensors&& sensors, Readings&& readings, const Options&... options) {
     const Belief before = filter_.estimate();
@@ -83,20 +92,35 @@ class History : public Editable<History<Filter, Legs>, typename Filter::Estimate
     return all;
   }
 
+  /// Replaces the filter's process, for the predicts from now on.
+  /// @param process The new process. An invalid one is refused.
   Outcome set_process(const auto& process) { return filter_.set_process(process); }
+
+  /// Replaces the filter's sensor, for the readings from now on.
+  /// @param sensor The new sensor. An invalid one is refused.
   Outcome set_sensor(const auto& sensor) { return filter_.set_sensor(sensor); }
 
+  /// The filter after the latest step.
   [[nodiscard]] const Filter& filter() const { return filter_; }
 
-  // These are the filter's.
+  /// What a sensor should read next. It changes nothing.
+  /// @param arguments Those of the filter's `predict_measurement`.
   [[nodiscard]] auto predict_measurement(const auto&... arguments) const {
     return filter_.predict_measurement(arguments...);
   }
+  /// A copy of the filter's state x.
   [[nodiscard]] typename Belief::State state() const { return filter_.state(); }
+
+  /// A copy of the filter's covariance P.
+  /// @param member Optionally a member of a named state, for its block alone.
   [[nodiscard]] auto covariance(auto... member) const { return filter_.covariance(member...); }
+  /// The filter's estimate.
   [[nodiscard]] const Belief& estimate() const { return filter_.estimate(); }
+  /// The filter's process.
   [[nodiscard]] const auto& process() const { return filter_.process(); }
+  /// The filter's sensor.
   [[nodiscard]] const SensorOf<Filter>& sensor() const { return filter_.sensor(); }
+  /// The filter's health.
   [[nodiscard]] Health health() const { return filter_.health(); }
 
   /// How many predicts it holds.

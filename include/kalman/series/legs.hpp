@@ -183,7 +183,7 @@ class AllLegs {
 template <class Form>
 KALMAN_INLINE Column<Form::size, typename Form::Scalar> scale_of(const Form& form) {
   auto variances = form.variances();
-  for (Bits rest = form.undetermined(); rest != 0; rest &= rest - 1) variances[std::countr_zero(rest)] += 1;
+  for_bits(form.undetermined(), [&](int i) KALMAN_LAMBDA { variances[i] += 1; });
   return variances;
 }
 

@@ -7,9 +7,11 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// How a series begins. With `predict` the filter's estimate is that of one step before the first reading, and with
-/// `correct` it is the prior of the first reading.
-enum class Start : std::uint8_t { predict, correct };
+/// What the filter's estimate means at the start of a series. The default is `predict`.
+enum class Start : std::uint8_t {
+  predict,  ///< The filter holds the estimate of one step before the first reading.
+  correct,  ///< The filter holds the estimate at the first reading, before that is taken in.
+};
 
 namespace detail {
 
@@ -43,6 +45,7 @@ inline constexpr int own_numbers = rows_of<ReadingOf<SensorOf<Filter>, typename 
 struct Totals {
   std::size_t rows = 0;
   std::size_t components = 0;  ///< that were present
+  double log_likelihood = 0;   ///< set by `score` alone, since logarithms take time
 };
 
 /// Gives `target` one predict and one correct for each row, and `use` the result of each correct.
@@ -74,9 +77,22 @@ SeriesResult<Totals> run(Target& target, const Series auto& rows, const auto& us
   return walk ? totals : SeriesResult<Totals>::failed(walk);
 }
 
+/// Runs `target` over the rows, and adds up their log-likelihood.
+SeriesResult<Totals> score(auto& target, const Series auto& rows, const auto&... options) {
+  double total = 0;
+  auto totals = run(
+      target, rows, [&](const auto& step) { total += static_cast<double>(step.log_likelihood()); }, options...);
+  if (totals) totals->log_likelihood = total;
+  return totals;
+}
+
 }  // namespace detail
 
-/// A copy of the filter, after all the readings. `dt` and a `Start` may follow them, here and in the other functions.
+/// Runs a copy of a filter over a series, with one predict and one correct for each reading.
+/// @param filter The filter at the start.
+/// @param readings The `Series`. NaN in a reading means that the component is missing.
+/// @param options `dt`, if the process takes it and the rows have none, and optionally a `Start`.
+/// @return The filter after the last reading. If a step fails, its status and the index of its reading.
 template <AnyFilter Filter>
 SeriesResult<Filter> run_filter(Filter filter, const Series auto& readings,
                                 const detail::SeriesOption auto&... options) {
@@ -86,25 +102,28 @@ SeriesResult<Filter> run_filter(Filter filter, const Series auto& readings,
   return {filter, detail::risk_of(filter)};
 }
 
-/// The log density of all the readings under the filter's model, which is 0 if there are none. It allocates nothing.
+/// The natural logarithm of the probability density of a whole series, under a filter's model. Of two models, the one
+/// with the larger value explains the series better. It is 0 for an empty series, and allocates nothing.
+/// @param filter, readings, options As for `run_filter`, whose failures it shares.
 template <AnyFilter Filter>
 SeriesResult<double> log_likelihood(Filter filter, const Series auto& readings,
                                     const detail::SeriesOption auto&... options) {
-  double total = 0;
-  const auto run = detail::run(
-      filter, readings, [&](const auto& step) { total += static_cast<double>(step.log_likelihood()); }, options...);
+  const auto run = detail::score(filter, readings, options...);
   if (!run) return SeriesResult<double>::failed(run);
-  return {total, detail::risk_of(filter)};
+  return {run->log_likelihood, detail::risk_of(filter)};
 }
 
 /// What a filter made of one reading.
 template <AnyFilter Filter>
 struct Filtered {
-  typename Filter::EstimateType estimate;  ///< given the readings up to this one
+  /// The estimate, given the readings up to and including this one.
+  typename Filter::EstimateType estimate;
+  /// The reading's innovation, NIS and likelihood.
   Correction<detail::own_reading_size<Filter>, typename Filter::Scalar> correction;
 };
 
-/// The filter's estimate after each reading, with that reading's innovation, NIS and likelihood.
+/// Runs a copy of a filter over a series, and keeps its estimate and its innovation at each reading.
+/// @param filter, readings, options As for `run_filter`, whose failures it shares.
 template <AnyFilter Filter>
 SeriesResult<std::vector<Filtered<Filter>>> filter_series(Filter filter, const Series auto& readings,
                                                           const detail::SeriesOption auto&... options) {

@@ -7,9 +7,12 @@
 
 namespace kalman::inline KALMAN_ABI {
 
+/// What `simulate` returns.
 template <AnyFilter Filter>
 struct Simulation {
+  /// The true state after each step.
   std::vector<typename Filter::EstimateType::State> states;
+  /// The noisy reading of each of those states.
   std::vector<detail::ReadingOf<detail::SensorOf<Filter>, typename Filter::EstimateType>> readings;
 };
 
@@ -102,9 +105,13 @@ class Simulator {
 
 }  // namespace detail
 
-/// Draws a state from the filter's estimate, and takes it through `steps` steps of the model, with a reading after
-/// each. After the seed come `dt`, then u, as the process needs them. With one C++ library, a seed always gives one
-/// result.
+/// Draws a true state from a filter's estimate, and takes it through steps of the filter's model, with a reading after
+/// each.
+/// @param filter A valid filter whose state is determined.
+/// @param steps How many steps. Outside 0 to `max_count` it gives `Status::invalid_index`.
+/// @param seed The same seed gives the same draws, but only with the same C++ standard library: each has its own
+///   `std::normal_distribution`.
+/// @param arguments `dt` and then u, as the process needs them.
 template <AnyFilter Filter, class... Arguments>
 SeriesResult<Simulation<Filter>> simulate(const Filter& filter, std::int64_t steps, std::uint64_t seed,
                                           const Arguments&... arguments) {
@@ -119,7 +126,11 @@ SeriesResult<Simulation<Filter>> simulate(const Filter& filter, std::int64_t ste
   return std::move(simulator.simulation);
 }
 
-/// The same with one step for each row of inputs. `dt` may follow the seed.
+/// Simulates one step for each row of inputs. If a step fails, the result names its row.
+/// @param filter A valid filter whose state is determined.
+/// @param rows As for `forecast`.
+/// @param seed The seed of the draws.
+/// @param dt The length of a step, if the process takes it and the rows have none.
 template <AnyFilter Filter>
 SeriesResult<Simulation<Filter>> simulate(const Filter& filter, const Series auto& rows, std::uint64_t seed,
                                           Number auto... dt) {

@@ -6,7 +6,8 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// Stands in for a filter in your own loop of `predict` and `correct`, and keeps what `smooth` needs.
+/// Stands in for a filter in your own loop of `predict` and `correct`, and keeps on the heap what `smooth` needs. Make
+/// it as `Recorder recorder{filter}`.
 template <AnyFilter Filter>
 class Recorder : public detail::History<Filter, detail::AllLegs<typename Filter::EstimateType>> {
  public:
@@ -38,13 +39,17 @@ SeriesResult<std::vector<typename Recorder<Filter>::Smoothed>> smooth_recorded(c
 
 }  // namespace detail
 
-/// The estimates given all readings: that of the start, and then one for each predict.
+/// Smooths a recorded run: it finds the estimate at each step, given the later readings too.
+/// @param recorder The run.
+/// @return The estimate of the start, and then one for each predict. It fails only for an invalid start or Q, or on
+///   overflow.
 template <AnyFilter Filter>
 SeriesResult<std::vector<typename Recorder<Filter>::Smoothed>> smooth(const Recorder<Filter>& recorder) {
   return detail::smooth_recorded(recorder, true);
 }
 
-/// The estimate at each reading, given all of them.
+/// Smooths a series: it finds the estimate at each reading, given the later readings too. That also fills the gaps.
+/// @param filter, readings, options As for `run_filter`, whose failures it shares.
 template <AnyFilter Filter>
 SeriesResult<std::vector<typename Recorder<Filter>::Smoothed>> smooth(const Filter& filter, const Series auto& readings,
                                                                       const detail::SeriesOption auto&... options) {

@@ -9,8 +9,15 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-enum class Tuning : std::uint8_t { consistent, over_confident, over_cautious };
+/// How a filter's errors compare with its own claims.
+enum class Tuning : std::uint8_t {
+  consistent,      ///< The errors are as large as the filter claims.
+  over_confident,  ///< The errors are larger than it claims, so Q or R is too small.
+  over_cautious,   ///< The errors are smaller than it claims, so Q or R is too large.
+};
 
+/// A finding in words, with its likely cure.
+/// @param tuning The finding.
 [[nodiscard]] constexpr const char* message(Tuning tuning) {
   if (tuning == Tuning::consistent) return "consistent: the errors are as large as the filter claims";
   return tuning == Tuning::over_confident
@@ -18,16 +25,24 @@ enum class Tuning : std::uint8_t { consistent, over_confident, over_cautious };
              : "over-cautious: the errors are smaller than the filter claims; lower Q or R";
 }
 
-/// NIS or NEES per degree of freedom, which should be 1, and the chi-square bounds on it.
+/// Whether a filter's errors are as large as it claims.
 struct Consistency {
+  /// The NIS or NEES per degree of freedom, which should be near 1.
   double ratio;
+  /// The range of that ratio that chance can explain.
   Interval<double> bounds;
+  /// On which side of that range the ratio lies, if on any.
   Tuning tuning;
 
+  /// That finding in words.
   [[nodiscard]] const char* message() const { return kalman::message(tuning); }
 };
 
-/// Judges a sum of NIS or NEES values. A consistent filter passes with this probability, if they are independent.
+/// Judges a sum of independent NIS or NEES values by the chi-square test.
+/// @param sum The sum. A negative one or NaN gives `Status::non_finite_reading`.
+/// @param degrees How many components went into it. Below 1 it gives `Status::no_data`.
+/// @param probability That with which a well tuned filter passes. Outside (0, 1) it gives
+///   `Status::invalid_probability`.
 inline Result<Consistency> consistency(double sum, int degrees, double probability = 0.99) {
   if (!(probability > 0)) return Status::invalid_probability;
   const Result<double> high = chi_square_quantile((1 + probability) / 2, degrees);
@@ -41,8 +56,11 @@ inline Result<Consistency> consistency(double sum, int degrees, double probabili
                                  : Tuning::consistent};
 }
 
-/// The normalized estimation error squared of estimates against the true states. Its bounds hold for estimates from
-/// separate runs: within one run the errors are correlated, and the bounds are too narrow.
+/// Tests estimates against the true states, by their normalized estimation error squared (NEES).
+/// @param estimates One from each of many runs. Within one run the errors are correlated, and the bounds would be too
+///   narrow.
+/// @param truths The true state for each estimate. Another length gives `Status::unequal_lengths`.
+/// @param probability That with which a well tuned filter passes.
 template <Series Estimates, Series Truths>
 SeriesResult<Consistency> nees(const Estimates& estimates, const Truths& truths, double probability = 0.99) {
   using Belief = std::ranges::range_value_t<Estimates>;
@@ -60,9 +78,11 @@ SeriesResult<Consistency> nees(const Estimates& estimates, const Truths& truths,
   return *result;
 }
 
-/// A small `p_value` speaks against what is tested for.
+/// The result of a statistical test.
 struct TestResult {
+  /// The test's own measure, which grows with the evidence against what is tested for.
   double statistic;
+  /// The probability of a statistic this large by chance. A small one speaks against what is tested for.
   double p_value;
 };
 
@@ -94,7 +114,10 @@ Result<std::vector<double>> standardized(const Values& values) {
 
 }  // namespace detail
 
-/// The Ljung–Box test that values are white: uncorrelated with those up to `lags` before them.
+/// The Ljung–Box test that values are white, which means uncorrelated with those before them.
+/// @param values Finite numbers that are not all equal.
+/// @param lags How many steps back to look. Unless it is from 1 to one less than their count, it gives
+///   `Status::no_data`.
 template <Series Values>
 Result<TestResult> ljung_box(const Values& values, int lags) {
   const auto d = detail::standardized(values);
@@ -109,7 +132,8 @@ Result<TestResult> ljung_box(const Values& values, int lags) {
   return TestResult{statistic, detail::chi_square_tail(statistic, lags)};
 }
 
-/// The Jarque–Bera test that values are normal: neither skewed nor heavy in the tails.
+/// The Jarque–Bera test that values are normally distributed: neither skewed nor heavy in the tails.
+/// @param values Finite numbers that are not all equal. Fewer than two give `Status::no_data`.
 template <Series Values>
 Result<TestResult> jarque_bera(const Values& values) {
   const auto d = detail::standardized(values);

@@ -18,9 +18,11 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// Pairs of a row and a column. Each list holds the partner's index, or −1 for none.
+/// Pairs of a row and a column.
 struct Assignment {
+  /// The column of each row, or −1 for a row that has none.
   std::vector<int> column_of_row;
+  /// The row of each column, or −1 for a column that has none.
   std::vector<int> row_of_column;
 };
 
@@ -169,17 +171,18 @@ Result<std::vector<int>> assign_rows(const auto& given, T limit) {
   const T ample = high + static_cast<T>(costs.rows() + 1) * (spread > 0 ? spread : magnitude(high) + 1);
   const Paths paths{costs, std::min(limit, ample + magnitude(high) / 1024)};
   std::vector<int> columns;
+  columns.reserve(static_cast<std::size_t>(own.rows()));
   for (Eigen::Index i = 0; i < own.rows(); ++i) columns.push_back(static_cast<int>(paths.column_of(i)));
   return columns;
 }
 
 }  // namespace detail
 
-/// The pairs of a row and a column, each used at most once, with the least sum of (cost − `limit`). So no pair costs
-/// the limit or more. Without a limit it makes as many pairs as it can, at the least cost. +∞ forbids a pair.
-///
-/// It fails with `Status::invalid_cost` for NaN or −∞. For n rows and m ≥ n columns, or the reverse, it takes at most
-/// O(n² m) operations, and O(n m) memory on the heap.
+/// Pairs rows with columns, each at most once, so that the sum of (cost − `limit`) is least. For n rows and m ≥ n
+/// columns, or the reverse, it takes at most O(n² m) operations, and O(n m) memory on the heap.
+/// @param costs A matrix of any shape, such as the NIS of tracks with detections. +∞ forbids a pair.
+/// @param limit No pair that costs this much or more is made. Without it, as many pairs as possible are made.
+/// @return `Status::invalid_cost` for NaN, for −∞, and for costs too large to add up.
 template <MatrixLike Costs, Number Limit = double>
   requires(!Number<Costs>)
 Result<Assignment> assign(const Costs& costs, Limit limit = std::numeric_limits<Limit>::max()) {

@@ -48,8 +48,8 @@ Option ungated([[maybe_unused]] const Option& option) {
 
 }  // namespace detail
 
-/// Interacting multiple models: filters of one state, between whose models the truth switches at random. A step that
-/// fails in any of them changes none. An edit is made in each of them.
+/// Several filters of one state, for a target that switches between their models at random. This is the interacting
+/// multiple model (IMM) filter. A step that fails in any of the filters changes none, and an edit is made in each.
 template <AnyFilter... Filters>
 class InteractingModels
     : public detail::Editable<InteractingModels<Filters...>, typename detail::MixtureOf<Filters...>::Estimate> {
@@ -59,12 +59,18 @@ class InteractingModels
   using First = std::tuple_element_t<0, std::tuple<Filters...>>;
 
  public:
+  /// The type of `estimate()`.
   using EstimateType = typename detail::MixtureOf<Filters...>::Estimate;
+  /// `float`, `double` or `long double`.
   using Scalar = typename EstimateType::Scalar;
+  /// The number of filters.
   static constexpr int models = K;
 
-  /// `switching(i, j)` is the probability of going from model i to model j in one predict. Each of its rows must sum
-  /// to 1, and so must the `probabilities` at the start. Otherwise `health()` says so, and every step fails.
+  /// Copies the filters. If probabilities do not sum to 1, `health()` and every step give `Status::invalid_switching`.
+  /// @param switching Entry (i, j) is the probability of going from model i to model j in one predict. Each row sums to
+  ///   1.
+  /// @param probabilities That of each model at the start.
+  /// @param filters Two or more filters, whose states are determined.
   template <MatrixLike Switching, MatrixLike Probabilities>
   InteractingModels(const Switching& switching, const Probabilities& probabilities, const Filters&... filters)
       : filters_(filters...) {
@@ -78,7 +84,8 @@ class InteractingModels
     record_.process = record_.note(checks.status());
   }
 
-  /// Mixes the estimates, and moves each one step ahead. All models take the same `dt` and u.
+  /// Mixes the filters' estimates, and moves each one step ahead.
+  /// @param arguments `dt` and then u, which all models must take alike.
   template <class... Arguments>
   Outcome predict(const Arguments&... arguments) {
     if (record_.process != Status::ok) return record_.process;
@@ -104,14 +111,20 @@ class InteractingModels
     return record_.note(checks.status());
   }
 
-  /// Takes in the reading z, with each filter's own sensor. A `Gate` rejects it only if it would for every model. The
-  /// result has the innovation and NIS of the model with the least NIS, and the likelihood of all together.
+  /// Takes a reading into each filter, with its own sensor, and updates the models' probabilities.
+  /// @param z The reading.
+  /// @param options Those of a filter's `correct`, except `Gate::each` and `Consider`. A gate rejects the reading only
+  ///   if it would for every model.
+  /// @return The innovation and the NIS of the model with the least NIS, and the likelihood of all models together.
   template <ReadingLike Reading = detail::ReadingOf<detail::SensorOf<First>, EstimateType>>
   Correction<detail::own_reading_size<First>, Scalar> correct(const Reading& z, const CorrectOption auto&... options) {
     return correct_each<detail::own_reading_size<First>>(std::tie(z), options...);
   }
 
-  /// The same with another sensor.
+  /// Takes in a reading of another sensor.
+  /// @param sensor The sensor, which all filters then use.
+  /// @param z Its reading.
+  /// @param options As for the filters' own sensors.
   template <class Sensor, ReadingLike Reading = detail::ReadingOf<Sensor, EstimateType>>
     requires(!ReadingLike<Sensor>)
   Correction<detail::size_of_reading<Sensor, EstimateType>, Scalar> correct(const Sensor& sensor, const Reading& z,
@@ -119,15 +132,18 @@ class InteractingModels
     return correct_each<detail::size_of_reading<Sensor, EstimateType>>(std::tie(sensor, z), options...);
   }
 
-  /// This only says what to use instead.
+  /// @cond
+  // A call of what follows is a mistake, and gets a compile error that says what to write instead.
   template <class... Arguments>
   void correct_all(const Arguments&... /*arguments*/) {
     static_assert(detail::never<Arguments...>,
                   "kalman: correct_all judges each reading for one model; give InteractingModels the readings one by "
                   "one, with correct(sensor, z)");
   }
+  /// @endcond
 
-  /// What the filters' own sensors should read next, or another sensor. A `Mask` may follow. It changes nothing.
+  /// What a sensor should read next, as a `PredictedMixture`. It changes nothing.
+  /// @param arguments Optionally a sensor other than the filters' own, and then optionally a `Mask`.
   [[nodiscard]] auto predict_measurement(const auto&... arguments) const {
     using Prediction = decltype(filter<0>().predict_measurement(arguments...));
     const auto predictions = std::apply(
@@ -144,7 +160,8 @@ class InteractingModels
     return PredictedMixture<Prediction, K>{checks.status(), predictions, weights_, offsets};
   }
 
-  /// Starts every filter again from this estimate, with the first probabilities and a clear health record.
+  /// Starts every filter again, with the first probabilities and a clear health record.
+  /// @param estimate The new start. An invalid one is refused.
   Outcome reset(const EstimateType& estimate) {
     auto next = filters_;
     detail::Checks<Scalar> checks;
@@ -157,26 +174,33 @@ class InteractingModels
     return Status::ok;
   }
 
-  /// Of each model.
+  /// The probability of each model, given the readings so far.
   [[nodiscard]] Vector<models, Scalar> probabilities() const { return Vector<models, Scalar>{weights_.plain().data()}; }
 
-  /// The blend of the filters' estimates.
+  /// The blend of the filters' estimates. Its P includes how far they disagree.
   [[nodiscard]] EstimateType estimate() const { return detail::blend(plain_estimates(), weights_.plain()); }
+  /// A copy of the blend's state x.
   [[nodiscard]] typename EstimateType::State state() const { return estimate().state(); }
+  /// A copy of the blend's covariance P.
   [[nodiscard]] Matrix<EstimateType::size, EstimateType::size, Scalar> covariance() const {
     return estimate().covariance();
   }
+
+  /// The block of that P which belongs to one member of a named state.
+  /// @param member A pointer such as `&Car<double>::heading`.
   template <class Member, std::same_as<typename EstimateType::State> Named>
   [[nodiscard]] detail::BlockFor<Named, Member> covariance(Member Named::*member) const {
     return detail::block_of(covariance(), member);
   }
 
+  /// The filter with this index, as in `filter<0>()`.
   template <std::size_t Index>
   [[nodiscard]] const std::tuple_element_t<Index, std::tuple<Filters...>>& filter() const {
     return std::get<Index>(filters_);
   }
-  /// The first filter's.
+  /// The sensor of the first filter.
   [[nodiscard]] const detail::SensorOf<First>& sensor() const { return filter<0>().sensor(); }
+  /// What has gone wrong since it was made or reset.
   [[nodiscard]] Health health() const { return Health{record_}; }
 
   friend Status validity_of(const InteractingModels& mixture) { return mixture.record_.process; }

@@ -6,11 +6,12 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// What a sensor should read next, under K `InteractingModels`. It has the members of the `Prediction` of each model.
-/// If it is false, all its numbers are NaN.
+/// @private
 template <class Prediction, std::size_t K>
 class PredictedMixture;
 
+/// What a sensor should read next under K `InteractingModels`. It has the members of a `PredictedMeasurement`. If it is
+/// false, all its numbers are NaN.
 template <int N, int M, class Scalar, class Space, std::size_t K>
 class PredictedMixture<PredictedMeasurement<N, M, Scalar, Space>, K> : public Outcome {
   using Prediction = PredictedMeasurement<N, M, Scalar, Space>;
@@ -18,13 +19,13 @@ class PredictedMixture<PredictedMeasurement<N, M, Scalar, Space>, K> : public Ou
   using Weights = detail::LogWeights<K, Scalar>;
 
  public:
-  /// `offsets` holds each model's state less the blend of them all.
+  /// @private `offsets` holds each model's state less the blend of them all.
   PredictedMixture(Status status, const std::array<Prediction, K>& models, const Weights& weights,
                    const std::array<Vector<N, Scalar>, K>& offsets)
       : Outcome(status), models_(models), weights_(weights), offsets_(offsets) {}
 
-  /// The mean of the models' predictions, by their probabilities.
-  [[nodiscard]] Point mean() const { return Point{or_nan(detail::to_vector(centre()))}; }
+  /// The mean of the models' predictions, weighted by their probabilities.
+  [[nodiscard]] Point mean() const { return Point{detail::nan_if_failed(*this, detail::to_vector(centre()))}; }
 
   /// The covariance of the mixture, which includes how far the models disagree.
   [[nodiscard]] Matrix<M, M, Scalar> covariance() const {
@@ -46,10 +47,11 @@ class PredictedMixture<PredictedMeasurement<N, M, Scalar, Space>, K> : public Ou
     return result;
   }
 
-  /// The NIS that `correct` would give the reading z, which is the least of any model's.
+  /// The NIS that `correct` would give a reading, which is the least of any model's.
+  /// @param z The reading.
   template <class Reading = Point>
   [[nodiscard]] Scalar nis(const Reading& z) const {
-    Scalar least = detail::not_a_number<Scalar>();
+    auto least = detail::not_a_number<Scalar>();
     for (std::size_t j = 0; j < K && *this; ++j) {
       const Scalar own = models_[j].nis(z);
       if (weights_.logs[j] > Weights::never && (detail::is_nan(least) || own < least)) least = own;
@@ -57,7 +59,8 @@ class PredictedMixture<PredictedMeasurement<N, M, Scalar, Space>, K> : public Ou
     return least;
   }
 
-  /// The log-likelihood that `correct` would give the reading z, which is that of all models together.
+  /// The log-likelihood that `correct` would give a reading, which is that of all models together.
+  /// @param z The reading.
   template <class Reading = Point>
   [[nodiscard]] Scalar log_likelihood(const Reading& z) const {
     if (detail::is_nan(nis(z))) return detail::not_a_number<Scalar>();
@@ -87,12 +90,7 @@ class PredictedMixture<PredictedMeasurement<N, M, Scalar, Space>, K> : public Ou
       total += weight * term(j, detail::to_vector(Space::minus(mean_of(j), mean)));
       ++j;
     }
-    return or_nan(total);
-  }
-
-  template <class Plain>
-  [[nodiscard]] Plain or_nan(const Plain& value) const {
-    return *this ? value : Plain::Constant(detail::not_a_number<Scalar>());
+    return detail::nan_if_failed(*this, total);
   }
 
   std::array<Prediction, K> models_;

@@ -46,11 +46,14 @@ struct ClockOf<std::chrono::time_point<Clock, Duration>> {
 
 }  // namespace detail
 
-/// A time, from any `std::chrono` duration, or from a time point of `Clock`, or of any clock if that is `void`. It is
-/// false if the time does not fit 64-bit nanoseconds.
+/// A time, kept as 64-bit nanoseconds. Any `std::chrono` duration converts to it, and so does a time point of `Clock`,
+/// or of any clock if that is `void`. A time that does not fit gives a stamp that is false, with
+/// `Status::invalid_time`.
 template <class Clock = void>
 class TimeStamp : public Outcome {
  public:
+  /// Makes a stamp of a duration.
+  /// @param time The time since the zero of your clock, such as `250ms`.
   template <class Count, class Period>
   TimeStamp(std::chrono::duration<Count, Period> time) {
     const Result<std::int64_t> count = detail::to_nanoseconds(time);
@@ -58,12 +61,15 @@ class TimeStamp : public Outcome {
     if (count) time_ = std::chrono::nanoseconds{*count};
   }
 
+  /// Makes a stamp of a time point.
+  /// @param time The time point.
   template <class Other, class Duration>
   TimeStamp(std::chrono::time_point<Other, Duration> time) : TimeStamp(time.time_since_epoch()) {
     static_assert(std::is_void_v<Clock> || std::same_as<Other, Clock>,
                   "kalman: mixed clocks: every time stamp must come from the clock that the timeline was started with");
   }
 
+  /// @private A bare number has no unit, and gets a compile error that says so.
   template <class Bare>
     requires std::is_arithmetic_v<Bare>
   TimeStamp(Bare /*time*/) {
@@ -71,6 +77,7 @@ class TimeStamp : public Outcome {
                   "kalman: name the unit of a time stamp with std::chrono, as in 250ms or duration<double>{t}");
   }
 
+  /// The time since the zero of its clock.
   [[nodiscard]] std::chrono::nanoseconds since_epoch() const { return time_; }
 
  private:

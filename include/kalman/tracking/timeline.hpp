@@ -8,7 +8,7 @@
 
 namespace kalman::inline KALMAN_ABI {
 
-/// Named among a timeline's sensors, as in `make_timeline<64, Gps, Edits>`, it lets the timeline take edits. Each event
+/// Lets a timeline take edits, when it is named among the sensors, as in `make_timeline<64, Gps, Edits>`. Each event
 /// then has room for an N×N matrix.
 struct Edits {};
 
@@ -58,7 +58,8 @@ consteval bool check_timeline() {
 }  // namespace detail
 
 /// Takes time-stamped readings, control inputs and edits in any order, and gives the filter's result for their sorted
-/// order. It keeps the last `Capacity` of them, each with a copy of the filter. `make_timeline` makes one.
+/// order. It keeps the last `Capacity` of these events, each with a copy of the filter, and uses no heap. The filter's
+/// `dt` is in seconds. `make_timeline` makes one.
 template <std::size_t Capacity, AnyFilter Filter, class Clock, int Controls, class... Sensors>
 class Timeline {
   static_assert(detail::check_timeline<Filter, Controls>());
@@ -66,8 +67,11 @@ class Timeline {
   static_assert(Capacity >= 1, "kalman: a timeline keeps at least 1 event");
 
  public:
+  /// `float`, `double` or `long double`.
   using Scalar = typename Filter::Scalar;
+  /// The type of `estimate()`.
   using EstimateType = typename Filter::EstimateType;
+  /// The type of its time stamps.
   using Stamp = TimeStamp<Clock>;
 
  private:
@@ -79,14 +83,18 @@ class Timeline {
   using Control = std::conditional_t<Controls == 0, detail::Absent, detail::Column<std::max(Controls, 1), Scalar>>;
 
  public:
-  /// The filter holds the estimate at `start`, and u is the control input from then on.
+  /// Copies the filter. An invalid argument shows in `health()`, and every event then fails until a `reset`.
+  /// @param filter A filter whose process takes `dt`.
+  /// @param start The time at which the filter's estimate holds.
+  /// @param u The control input from then on, if the process takes one.
   template <MatrixLike... U>
     requires(sizeof...(U) == (Controls > 0 ? 1 : 0))
   Timeline(const Filter& filter, Stamp start, const U&... u) : now_{filter, {}, {}} {
     start_ = reset(filter, start, u...).status();
   }
 
-  /// Starts again with no history and a clear health record, in place. Invalid values are refused.
+  /// Starts again in place, with no history and a clear health record. Invalid values are refused.
+  /// @param filter, start, u As for the constructor.
   template <MatrixLike... U>
     requires(sizeof...(U) == (Controls > 0 ? 1 : 0))
   Outcome reset(const Filter& filter, Stamp start, const U&... u) {
@@ -99,8 +107,9 @@ class Timeline {
     return start_ = Status::ok;
   }
 
-  /// From now on it refuses a stamp that is more than this ahead of `time()`. Without such a limit, one stamp from a
-  /// faulty clock moves `time()` far ahead for good, and all true stamps after it count as late.
+  /// From now on, refuses with `Status::too_early` a stamp that is far ahead of `time()`. Without such a limit, one
+  /// stamp from a faulty clock moves `time()` ahead for good, and all true stamps after it count as late.
+  /// @param step The most that a stamp may be ahead, as a `std::chrono` duration that is not negative.
   template <class Count, class Period>
   Outcome set_largest_step(std::chrono::duration<Count, Period> step) {
     const Stamp length{step};
@@ -110,13 +119,21 @@ class Timeline {
     return Status::ok;
   }
 
-  /// Takes in a reading of the filter's own sensor. The options of `correct` may follow it.
+  /// Takes in a reading of the filter's own sensor. If it is late, all later events are run again.
+  /// @param time When the reading was made. A time before `oldest()` gives `Status::too_late`.
+  /// @param z The reading.
+  /// @param options Those of the filter's `correct`.
+  /// @return The result of that `correct`. A reading that fails is not kept.
   template <ReadingLike Reading = ReadingOf<Own>>
   auto correct_at(Stamp time, const Reading& z, const CorrectOption auto&... options) {
     return take_reading<Own>(time, std::nullopt, z, detail::kept_option<EstimateType>(options)...);
   }
 
-  /// The same for another sensor: one of the filter's own type, or of those named in `make_timeline`.
+  /// Takes in a reading of another sensor.
+  /// @param time When the reading was made.
+  /// @param sensor A sensor of the filter's own type, or of one that was named in `make_timeline`.
+  /// @param z Its reading.
+  /// @param options Those of the filter's `correct`.
   template <class Sensor, ReadingLike Reading = ReadingOf<Sensor>>
     requires(!ReadingLike<Sensor>)
   auto correct_at(Stamp time, const Sensor& sensor, const Reading& z, const CorrectOption auto&... options) {
@@ -126,7 +143,9 @@ class Timeline {
     return take_reading<Sensor>(time, sensor, z, detail::kept_option<EstimateType>(options)...);
   }
 
-  /// The control input is u from this time until the next one's.
+  /// Changes the control input.
+  /// @param time When it changed. A time before `oldest()` gives `Status::too_late`.
+  /// @param u The input, which holds until the next one's time. It must be finite.
   template <MatrixLike U = Vector<std::max(Controls, 1), Scalar>>
   Outcome control_at(Stamp time, const U& u) {
     static_assert(Controls > 0, "kalman: this timeline's process takes no control input u");
@@ -140,26 +159,40 @@ class Timeline {
     return take<0>(time, apply, again, control_from(u));
   }
 
-  /// The filter's `set`, `limit`, `inflate` and `transform`, at this time. The timeline must have been made with
-  /// `Edits`.
+  /// The filter's `set`, at a given time. For this and the other edits, the timeline must have been made with `Edits`.
+  /// @param time When the edit holds.
+  /// @param part, value, P As for `set`.
   template <class Given = detail::BracedIndices, class Value = detail::PartValue<EstimateType, Given>, class Covariance>
   Outcome set_at(Stamp time, const Given& part, const Value& value, const Covariance& P) {
     return take_edit(time, detail::restart_from<EstimateType>(part, value, P));
   }
+
+  /// The filter's `limit`, at a given time.
+  /// @param time When the edit holds.
+  /// @param part, largest As for `limit`.
   template <class Given = detail::BracedIndices, class Unit>
   Outcome limit_at(Stamp time, const Given& part, const Unit& largest) {
     return take_edit(time, detail::limit_from<EstimateType>(part, largest));
   }
+
+  /// The filter's `inflate`, at a given time.
+  /// @param time When the edit holds.
+  /// @param factor As for `inflate`.
   template <Number Factor>
   Outcome inflate_at(Stamp time, Factor factor) {
     return take_edit(time, detail::inflation_from<EstimateType>(factor));
   }
+
+  /// The filter's `transform`, at a given time.
+  /// @param time When the edit holds.
+  /// @param W, t As for `transform`.
   template <MatrixLike Map, MatrixLike Offset = Vector<EstimateType::size, Scalar>>
   Outcome transform_at(Stamp time, const Map& W, const Offset& t = Offset::Zero()) {
     return take_edit(time, detail::transformation_from<EstimateType>(W, t));
   }
 
-  // These only say what to use instead.
+  /// @cond
+  // A call of what follows is a mistake, and gets a compile error that says what to write instead.
   template <class... Arguments>
   void correct_all(const Arguments&... /*arguments*/) {
     static_assert(detail::never<Arguments...>,
@@ -167,27 +200,39 @@ class Timeline {
                   "to correct_at, with the same stamp");
   }
   void correct_all_at(const auto&... arguments) { correct_all(arguments...); }
+  /// @endcond
 
-  /// The filter at `time()`, which is the latest stamp so far.
+  /// The filter at `time()`.
   [[nodiscard]] const Filter& filter() const { return now_.filter; }
+  /// A copy of its estimate.
   [[nodiscard]] EstimateType estimate() const { return now_.filter.estimate(); }
+  /// A copy of its state x.
   [[nodiscard]] typename EstimateType::State state() const { return now_.filter.state(); }
+  /// A copy of its covariance P.
   [[nodiscard]] Matrix<EstimateType::size, EstimateType::size, Scalar> covariance() const {
     return now_.filter.covariance();
   }
+
+  /// The block of that P which belongs to one member of a named state.
+  /// @param member A pointer such as `&Car<double>::heading`.
   template <class Member, std::same_as<typename EstimateType::State> Named>
   [[nodiscard]] detail::BlockFor<Named, Member> covariance(Member Named::*member) const {
     return detail::block_of(covariance(), member);
   }
+
+  /// What a sensor should read at `time()`. It changes nothing.
+  /// @param arguments Those of the filter's `predict_measurement`.
   [[nodiscard]] auto predict_measurement(const auto&... arguments) const {
     return now_.filter.predict_measurement(arguments...);
   }
+  /// The latest stamp so far.
   [[nodiscard]] std::chrono::nanoseconds time() const { return now_.time; }
 
-  /// Anything stamped before this is refused.
+  /// The earliest time that an event may still have.
   [[nodiscard]] std::chrono::nanoseconds oldest() const { return before(0).time; }
 
-  /// A copy of the filter at any time from `oldest()` on, given what is stamped up to then.
+  /// A copy of the filter at another time, given all events that are stamped up to then.
+  /// @param time Any time from `oldest()` on, which may lie in the future. An earlier one gives `Status::too_late`.
   [[nodiscard]] Result<Filter> filter_at(Stamp time) const {
     if (const Status status = check_time(time); status != Status::ok) return status;
     Moment moment = before(place_for(time.since_epoch()));
@@ -195,7 +240,7 @@ class Timeline {
     return moment.filter;
   }
 
-  /// The filter's record for the sorted order, but with the first failure of any call.
+  /// The filter's health for the events in their sorted order, along with the first failure of any call.
   [[nodiscard]] Health health() const {
     const Health own = now_.filter.health();
     return Health{{static_cast<std::uint32_t>(own.rejected_in_a_row()), own ? record_.first_failure : own.status(),
@@ -363,8 +408,12 @@ class Timeline {
   detail::Ring<Milestone, Capacity + 1> history_;                           // one more, for the event under way
 };
 
-/// A timeline that keeps `Capacity` events, and takes readings from the filter's sensor and from the `Sensors`, among
-/// which `Edits` may stand. If the process takes a control input, the first one follows `start`.
+/// Makes a timeline, as in `make_timeline<64, Gps>(filter, 0s)`.
+/// @tparam Capacity How many events it keeps. That must cover the longest delay.
+/// @tparam Sensors The types of any sensors besides the filter's own, and `Edits` if it is to take edits.
+/// @param filter A filter whose process takes `dt`.
+/// @param start The time at which the filter's estimate holds, as a `std::chrono` duration or time point.
+/// @param u The control input from then on, if the process takes one.
 template <std::size_t Capacity, class... Sensors, AnyFilter Filter, class Start, MatrixLike... U>
   requires(sizeof...(U) <= 1)
 Timeline<Capacity, Filter, typename detail::ClockOf<Start>::Type, (0 + ... + detail::rows_of<U>),

@@ -33,13 +33,12 @@ tests() {
   done
 }
 
-# The unit tests under the address and undefined-behaviour sanitizers, with Clang 16, Eigen 5, Catch2 3 and this
-# processor's SIMD registers.
+# The tests of the kernels and the steps under the address and undefined-behaviour sanitizers, with Clang 16, Eigen 5,
+# Catch2 3 and this processor's SIMD registers.
 sanitizers() {
   CXX=clang++-16 configure sanitizers -G Ninja -DKALMAN_TESTS=ON "$shared" "${with_newest[@]}" "${shortened[@]}" \
     "-DCMAKE_CXX_FLAGS=-Werror -march=native $sanitize" -DCMAKE_CXX_FLAGS_RELEASE=-O0
-  cmake --build "$build" --target unit_tests
-  ctest --test-dir "$build" --output-on-failure --no-tests=error -j "$CMAKE_BUILD_PARALLEL_LEVEL" -L '_tests$'
+  test_folders linalg math models estimates methods filters fusion bank tracking
 }
 
 tidy() { .ci/tidy "$builds/linters/bin/clang-tidy" "$builds/neighbours/usr/include/opencv4"; }
@@ -66,7 +65,7 @@ clang_tests() {
     -DCMAKE_CXX_FLAGS_RELEASE=-O0
 }
 
-# GCC's sanitizers, which also run the examples and the hard models.
+# All unit tests, the examples and the hard models under GCC's sanitizers.
 gcc_sanitizers() {
   tests/run gcc_sanitizers "$shared" "${with_newest[@]}" "${shortened[@]}" "-DCMAKE_CXX_FLAGS=-Werror $roomy_gcc $sanitize"
 }
@@ -75,8 +74,7 @@ gcc_sanitizers() {
 standard_cpp() {
   configure standard -G Ninja -DKALMAN_TESTS=ON -DKALMAN_TEST_USAGE=OFF "$unoptimized" \
     "-DCMAKE_CXX_FLAGS=-Werror $roomy_gcc -pedantic-errors -DKALMAN_STANDARD_CPP"
-  cmake --build "$build" --target linalg_tests filters_tests bank_tests
-  ctest --test-dir "$build" --output-on-failure --no-tests=error -L '^(linalg|filters|bank)_tests$'
+  test_folders linalg filters bank
 }
 
 # The bank's tests and the dense kernels on 64-bit Arm.

@@ -71,3 +71,10 @@ configure() {
   say "Building in $build"
   cmake -S "$root" -B "$build" -DCMAKE_BUILD_TYPE=Release "${@:2}" ${cmake_arguments[@]+"${cmake_arguments[@]}"} | { grep -e '-- kalman:' || true; }
 }
+
+# test_folders FOLDERS...: builds and runs the unit tests of these folders of tests/, in $build.
+test_folders() {
+  local IFS='|'
+  cmake --build "$build" --target "${@/%/_tests}"
+  ctest --test-dir "$build" --output-on-failure --no-tests=error -j "$CMAKE_BUILD_PARALLEL_LEVEL" -L "^($*)_tests\$"
+}

@@ -21,8 +21,6 @@ set_source_files_properties(support/numbers.cpp support/plain_filter.cpp PROPERT
 set_source_files_properties(support/reference.cpp PROPERTIES
   COMPILE_DEFINITIONS "KALMAN_SHARED_DIR=\"${KALMAN_SHARED_DIR}\";KALMAN_TESTS_DIR=\"${CMAKE_CURRENT_SOURCE_DIR}\"")
 
-add_custom_target(unit_tests)
-
 # Builds the test files as one source, so that they share their instantiations. Each gets a namespace of its own,
 # after the headers that any of them includes.
 function(add_test_program program)
@@ -49,7 +47,6 @@ function(add_test_program program)
   file(CONFIGURE OUTPUT ${program}.cpp CONTENT "${includes}\n${bodies}")
   add_executable(${program} ${CMAKE_CURRENT_BINARY_DIR}/${program}.cpp)
   target_link_libraries(${program} PRIVATE support)
-  add_dependencies(unit_tests ${program})
 endfunction()
 
 file(CONFIGURE OUTPUT empty.cpp CONTENT "")

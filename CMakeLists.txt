@@ -5,6 +5,7 @@ string(REGEX MATCHALL " [0-9]+" kalman_version "${kalman_version}")
 list(TRANSFORM kalman_version STRIP)
 list(JOIN kalman_version . kalman_version)
 project(kalman VERSION ${kalman_version} DESCRIPTION "Header-only Kalman filters on Eigen" LANGUAGES CXX)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS include/kalman/version.hpp)
 
 option(KALMAN_EXAMPLES "Build the examples" OFF)
 option(KALMAN_TESTS "Build the tests, which include the examples" OFF)
@@ -23,8 +24,7 @@ target_include_directories(kalman INTERFACE
 if(PROJECT_IS_TOP_LEVEL OR TARGET Eigen3::Eigen)
   kalman_link_eigen()
 else()
-  # The project around this one may yet bring an Eigen of its own, so the choice waits until it has been read whole.
-  cmake_language(DEFER DIRECTORY ${CMAKE_SOURCE_DIR} CALL kalman_link_eigen)
+  kalman_link_eigen_later()
 endif()
 
 if(NOT PROJECT_IS_TOP_LEVEL)

@@ -33,6 +33,11 @@ endmacro()
 # Gives kalman the one Eigen of this build. That is the target of the project around it, or else the sources that that
 # project has declared to FetchContent, or else an installed Eigen, or else a fetched one.
 function(kalman_link_eigen)
+  get_property(names GLOBAL PROPERTY kalman_settings)
+  foreach(name ${names})
+    get_property(${name} GLOBAL PROPERTY kalman_setting_${name})
+  endforeach()
+
   foreach(name eigen3 eigen)
     # FetchContent has no command that asks whether a name has been declared.
     get_property(is_declared GLOBAL PROPERTY _FetchContent_${name}_savedDetails DEFINED)
@@ -52,4 +57,16 @@ function(kalman_link_eigen)
   endforeach()
   kalman_find_headers(Eigen3 3.4 Eigen3::Eigen https://gitlab.com/libeigen/eigen.git 3.4.0 .)
   target_link_libraries(kalman INTERFACE Eigen3::Eigen)
+endfunction()
+
+# The project around kalman may yet bring an Eigen of its own, so this makes the choice once that has been read whole.
+# The choice is then made in the top directory, and so needs a copy of what steers the search here.
+function(kalman_link_eigen_later)
+  foreach(name CMAKE_PREFIX_PATH Eigen3_DIR Eigen3_ROOT CMAKE_DISABLE_FIND_PACKAGE_Eigen3 KALMAN_Eigen3_REPOSITORY)
+    if(${name})
+      set_property(GLOBAL APPEND PROPERTY kalman_settings ${name})
+      set_property(GLOBAL PROPERTY kalman_setting_${name} "${${name}}")
+    endif()
+  endforeach()
+  cmake_language(DEFER DIRECTORY ${CMAKE_SOURCE_DIR} CALL kalman_link_eigen)
 endfunction()

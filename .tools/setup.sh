@@ -38,13 +38,14 @@ want_program() { has "$1" || { install_package "${@:2}" && has "$1"; }; }
 
 # want_library CMAKE_PACKAGE PACKAGES...
 want_library() {
-  local probe=$builds/probe
+  local probe=$builds/probes/$$
   mkdir -p "$probe"
   printf 'cmake_minimum_required(VERSION 3.21)\nproject(probe CXX)\nfind_package(%s CONFIG REQUIRED)\n' "$1" \
     >"$probe/CMakeLists.txt"
-  rm -rf "$probe/build"
-  local log
-  log=$(cmake -S "$probe" -B "$probe/build" ${cmake_arguments[@]+"${cmake_arguments[@]}"} 2>&1) && return
+  local log found=
+  log=$(cmake -S "$probe" -B "$probe/build" ${cmake_arguments[@]+"${cmake_arguments[@]}"} 2>&1) && found=1
+  rm -rf "$probe"
+  [ -z "$found" ] || return 0
   [[ $log == *'(find_package)'* ]] || fail "CMake cannot use the C++ compiler: $log"
   install_package "${@:2}"
 }

@@ -1,4 +1,6 @@
-"""Prints a header as Doxygen should see it: without its internals, and with every line number unchanged."""
+"""Prints a header as Doxygen should see it, without its internals. What goes leaves blank lines, so that warnings keep
+their line numbers."""
+import pathlib
 import re
 import sys
 
@@ -24,6 +26,15 @@ def shared_bases_alone(namespace):
     return opening + "".join(piece if k % 2 == 1 else blank(piece) for k, piece in enumerate(pieces)) + closing
 
 
+def with_constructors(found):
+    """Spells out the constructors that a class inherits, which Doxygen would not show."""
+    head, name, base = found.groups()
+    headers = "".join(path.read_text(encoding="utf-8") for path in pathlib.Path("include/kalman").rglob("*.hpp"))
+    body = re.search(rf"^(?:class|struct) {base}\b[^;]*?\{{$.*?^\}};", headers, flags=FLAGS)[0]
+    constructors = re.findall(rf"((?:^  ///[^\n]*\n)+(?:^  (?:template|  requires)[^\n]*\n)*^  (?:explicit )?){base}(\(.*?\))\s+:", body, FLAGS)
+    return head + "".join(f"{before}{name}{parameters};\n" for before, parameters in constructors)
+
+
 with open(sys.argv[1], encoding="utf-8") as header:
     text = header.read()
 
@@ -37,6 +48,8 @@ text = re.sub(r"(^namespace [\w:]*detail[\w:]* \{\n)(.*?)(^\}  // namespace [\w:
               flags=FLAGS)
 # Doxygen finds these bases only if they stand without their template arguments.
 text = re.sub(rf"(: public (?:detail::)?(?:{SHARED_BASES})|: detail::Amount)<([^{{]*)> \{{", lambda found: found[1] + blank(found[2]) + " {", text)
+text = re.sub(rf"(^(?:class|struct) (\w+)\s+: (?:public )?detail::({SHARED_BASES})\s+\{{(?:(?!^\}};).)*?)^  using [^=;]*;\n",
+              with_constructors, text, flags=FLAGS)
 # These go too: deduction guides, traits that are set from outside `detail`, and friends other than operators.
 text = remove(rf"{TEMPLATE}\w+\([^;]*?\)\s+-> [^;]*;", text)
 text = remove(rf"{TEMPLATE}inline constexpr \S+ detail::[^;]*;", text)

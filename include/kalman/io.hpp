@@ -2,7 +2,7 @@
 
 /// @file
 /// `operator<<` for estimates, results and statuses. No other header includes this one, so firmware that leaves it out
-/// links no iostreams. Each value prints on one line, at the stream's precision. The text is meant for people, and its
+/// links no iostreams. Numbers print at the stream's precision. The text is meant for people, and its
 /// wording may change.
 
 #include <kalman/kalman.hpp>
@@ -109,7 +109,34 @@ inline std::ostream& operator<<(std::ostream& out, const BankStep& step) {
   return out << step.message() << detail::warning_if(step.precision_at_risk());
 }
 
-/// Prints the value, or the message of a failure. A value that has no `operator<<` prints as "ok".
+/// Prints an interval as `[1, 2]`.
+/// @param out The stream.
+/// @param interval The interval.
+template <class Scalar>
+std::ostream& operator<<(std::ostream& out, const Interval<Scalar>& interval) {
+  return out << '[' << interval.low << ", " << interval.high << ']';
+}
+
+/// Prints the finding in words, with the ratio and its bounds.
+/// @param out The stream.
+/// @param found What `consistency` or `nees` found.
+inline std::ostream& operator<<(std::ostream& out, const Consistency& found) {
+  return out << found.message() << " (ratio " << found.ratio << ", expected " << found.bounds << ')';
+}
+
+/// Prints the statistic and its p-value.
+/// @param out The stream.
+/// @param test What `ljung_box` or `jarque_bera` found.
+inline std::ostream& operator<<(std::ostream& out, const TestResult& test) {
+  return out << "statistic = " << test.statistic << ", p = " << test.p_value;
+}
+
+/// Prints the `summary`, which has a line for each test.
+/// @param out The stream.
+/// @param report What `diagnose` found.
+inline std::ostream& operator<<(std::ostream& out, const Diagnostics& report) { return out << report.summary; }
+
+/// Prints the value, or the message of a failure. A value that has no `operator<<` is only said to be there.
 /// @param out The stream.
 /// @param result What a function returned.
 template <class T>
@@ -117,7 +144,7 @@ std::ostream& operator<<(std::ostream& out, const Result<T>& result) {
   if constexpr (requires { out << *result; }) {
     if (result) return out << *result;
   }
-  return out << result.message();
+  return out << (result ? "a value that has no operator<<" : result.message());
 }
 
 /// Prints the same as for a `Result`. A failure also names the reading at fault.

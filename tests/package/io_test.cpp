@@ -39,7 +39,10 @@ TEST_CASE("Steps print their statistics, and failures their message") {
 TEST_CASE("Results print their value, or their message") {
   CHECK(text_of(Result<Estimate<1>>{Estimate{1.0, 2.0}}) == "x = [1], P = [2]");
   CHECK(text_of(chi_square_quantile(2, 1)) == message(Status::invalid_probability));
-  CHECK(text_of(Result<std::vector<int>>{std::vector{1}}) == "ok");
+  CHECK(text_of(Result<std::vector<int>>{std::vector{1}}) == "a value that has no operator<<");
+  CHECK(mentions(text_of(consistency(900, 100)), "raise Q or R (ratio 9, expected [0.67"));
+  CHECK(text_of(Result<TestResult>{{3, 0.5}}) == "statistic = 3, p = 0.5");
+  CHECK(text_of(SeriesResult<Diagnostics>{Diagnostics{{}, {}, true, true, "In words."}}) == "In words.");
   CHECK(text_of(SeriesResult<double>{1.5}) == "1.5");
   CHECK(mentions(text_of(log_likelihood(level(), std::vector{1.0, infinity})), "reading 1: the reading z holds"));
   CHECK(text_of(Fit<1>{Vector<1>{2.0}, -7, Vector<1>{0.5}, {}, false, 0, 0}) ==

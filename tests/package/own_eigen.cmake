@@ -45,3 +45,10 @@ check_project(declared_later ${kalman} "FetchContent_MakeAvailable(kalman)"
 check_project(only_declared ${kalman} "FetchContent_Declare(Eigen3 ${own})" "FetchContent_MakeAvailable(kalman)")
 check_project(headers_alone ${kalman} "FetchContent_Declare(Eigen ${own} SOURCE_SUBDIR none)"
   "FetchContent_MakeAvailable(kalman Eigen)")
+
+# A search path that is set only where kalman is included must hold too.
+file(WRITE ${WORK}/own/Eigen3ConfigVersion.cmake "set(PACKAGE_VERSION 3.4.0)")
+file(WRITE ${WORK}/own/Eigen3Config.cmake "add_library(Eigen3::Eigen INTERFACE IMPORTED)\n"
+  "target_include_directories(Eigen3::Eigen INTERFACE \"${WORK}/own\")")
+check_project(own_search_path ${kalman} "function(include_kalman)" "set(CMAKE_PREFIX_PATH \"${WORK}/own\")"
+  "FetchContent_MakeAvailable(kalman)" "endfunction()" "include_kalman()")

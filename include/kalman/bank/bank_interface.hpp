@@ -161,7 +161,8 @@ class BankInterface {
   /// Finds the NIS of every track with every detection, for gating and for `assign`. It changes no track.
   /// @param detections A contiguous range of readings.
   /// @param table The matrix to fill, with a row for each track and a column for each detection.
-  /// @return Why any pair has no NIS. Such a pair gets infinity.
+  /// @return Why any pair has no NIS. Such a pair gets infinity. A table of another size is left as it was, with
+  ///   `Status::unequal_lengths`.
   Outcome nis_matrix(const Readings auto& detections, Eigen::Ref<NisMatrix> table) const {
     return nis_with(data_.sensor, data_.sensor_status, detections, table);
   }

@@ -64,7 +64,7 @@ enum class Status : std::uint8_t {
   invalid_cost,              ///< `assign` was given NaN, minus infinity, or costs too large to add up.
 };
 
-/// The cause of a status and its likely cure, as a sentence that stays valid for ever.
+/// The cause of a status and its likely cure, in words. The text is a string literal.
 /// @param status The status to explain.
 [[nodiscard]] constexpr const char* message(Status status) {
   switch (status) {

@@ -212,7 +212,8 @@ class Editable {
   /// Sets x to W x + t and P to W P Wᵀ, as for a change of frame or of units. The state may hold no quaternion.
   /// @param W An N×N matrix, which may be singular.
   /// @param t The offset, in the new units.
-  /// @return It fails with `Status::non_finite_edit` for NaN, infinity or overflow.
+  /// @return It fails with `Status::non_finite_edit` for NaN, infinity or overflow. An `AxesEstimate` also refuses a W
+  ///   that couples its axes, and an `InformationEstimate` a singular W.
   template <MatrixLike Map, MatrixLike Offset = Vector<Types::size, typename Types::Scalar>>
   Outcome transform(const Map& W, const Offset& t = Offset::Zero()) {
     return apply_edit(derived(), transformation_from<Types>(W, t));

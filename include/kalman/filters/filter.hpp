@@ -83,8 +83,8 @@ class Filter : public Editable<Filter<N, M, Process, Sensor, Belief, Method>, Be
   /// Takes in a reading of the filter's own sensor. It moves x towards the reading, and shrinks P.
   /// @param z The reading: a `Vector<M>`, a number if M is 1, or a quaternion if the sensor gives one.
   /// @param options Any of a `Mask`, a `Gate`, `Huber`, `Consider` and, for the extended filter, `Iterated`.
-  /// @return The innovation, the NIS and the likelihood. It is false if a gate rejected the reading, or if z, R or an
-  ///   option is invalid. The estimate then stays exactly as it was.
+  /// @return The innovation, the NIS and the likelihood. It is false if a gate rejected the reading, if S is singular,
+  ///   or if z, R or an option is invalid. The estimate then stays exactly as it was.
   template <class Reading = ReadingOf<Sensor, Belief>, class... Options>
     requires(!starts_with_reading<Options...> || ReadingLike<Reading>)
   KALMAN_INLINE Correction<M, Scalar> correct(const Reading& z, const Options&... options) {

@@ -52,10 +52,11 @@ class Arma {
   /// The row by which the state adds to a reading.
   [[nodiscard]] Matrix<1, N, Scalar> loading() const { return Matrix<1, N, Scalar>::Unit(0); }
 
-  /// Gives `Status::not_stationary` unless each partial autocorrelation lies between −1 and 1. Levinson's recursion,
-  /// run backward, gives them from the last to the first.
+  /// Gives `Status::not_stationary` unless φ is stationary.
   [[nodiscard]] Status validate() const {
     if (!is_finite(phi_) || !is_finite(response_)) return Status::non_finite_process;
+    // Each partial autocorrelation must lie between −1 and 1. Levinson's recursion, run backward, gives them from the
+    // last to the first.
     detail::Column<N, Scalar> a = phi_;
     for (int last = P - 1; last >= 0; --last) {
       const Scalar partial = a[last];

@@ -84,7 +84,7 @@ class Seasonal {
   static constexpr Pattern<1, N> loading_pattern{[](int, int j) { return j % 2 == 0 ? Entry::one : Entry::zero; }};
 
   /// Makes the part.
-  /// @param period The length of the season in steps. It need be no whole number, and must be at least 2 `Harmonics`.
+  /// @param period The length of the season in steps. It need be no whole number, and must be at least 2 × `Harmonics`.
   /// @param noise What each step adds to each state, as a `Variance` or a `StdDev`.
   template <Number Period, Spread Unit>
   Seasonal(Period period, const Unit& noise) : q_(noise), period_(static_cast<Scalar>(period)) {

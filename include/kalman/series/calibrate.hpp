@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kalman/linalg/symmetric.hpp>
+#include <kalman/math/space.hpp>
 #include <kalman/series/series.hpp>
 
 namespace kalman::inline KALMAN_ABI {

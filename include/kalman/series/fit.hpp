@@ -29,8 +29,8 @@ struct Fit {
   /// The log-likelihood of the series under those.
   double log_likelihood;
 
-  /// How well the data fix each parameter, in its own unit. It is NaN for a parameter on its bound, and infinite for
-  /// one that the data do not pin down.
+  /// How well the data fix each parameter, in its own unit. It is NaN for a parameter on its bound, and for all if the
+  /// search did not converge. It is infinite for one that the data do not pin down.
   Vector<K, Scalar> standard_errors;
   /// Whether the best value of each parameter is one of its bounds.
   std::array<bool, std::size_t{K}> on_bound;

@@ -41,7 +41,7 @@ struct Consistency {
 /// Judges a sum of independent NIS or NEES values by the chi-square test.
 /// @param sum The sum. A negative one or NaN gives `Status::non_finite_reading`.
 /// @param degrees How many components went into it. Below 1 it gives `Status::no_data`.
-/// @param probability That with which a well tuned filter passes. Outside (0, 1) it gives
+/// @param probability How often a well tuned filter passes. Outside (0, 1) it gives
 ///   `Status::invalid_probability`.
 inline Result<Consistency> consistency(double sum, int degrees, double probability = 0.99) {
   if (!(probability > 0)) return Status::invalid_probability;
@@ -60,7 +60,7 @@ inline Result<Consistency> consistency(double sum, int degrees, double probabili
 /// @param estimates One from each of many runs. Within one run the errors are correlated, and the bounds would be too
 ///   narrow.
 /// @param truths The true state for each estimate. Another length gives `Status::unequal_lengths`.
-/// @param probability That with which a well tuned filter passes.
+/// @param probability How often a well tuned filter passes.
 template <Series Estimates, Series Truths>
 SeriesResult<Consistency> nees(const Estimates& estimates, const Truths& truths, double probability = 0.99) {
   using Belief = std::ranges::range_value_t<Estimates>;

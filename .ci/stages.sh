@@ -88,6 +88,21 @@ arm64() {
   qemu-aarch64 "$builds/arm64/bank_tests"
 }
 
+# The code of the README and the docs, which uses every feature, with the oldest compilers and with nvcc's front end.
+pages() {
+  mkdir -p "$builds/pages"
+  local flags=(-std=c++20 -w -Iinclude -isystem /usr/include/eigen3) code=$builds/pages/page.cpp nvcc
+  nvcc=$(PATH=$PATH:/usr/local/cuda/bin command -v nvcc || true)
+  [ -n "$nvcc" ] || say "Skipped: nvcc is not installed"
+  for page in $(grep -l '^```cpp' README.md docs/*.md); do
+    say "$page"
+    cmake "-DPAGE=$page" "-DOUTPUT=$code" -P tests/package/extract_code.cmake
+    g++-11 "${flags[@]}" -fsyntax-only "$code"
+    clang++-14 "${flags[@]}" -fsyntax-only "$code"
+    [ -z "$nvcc" ] || "$nvcc" "${flags[@]}" -x cu -cuda "$code" -o "$code.ii"
+  done
+}
+
 # All examples, optimized as users build them.
 examples() { examples/run; }
 

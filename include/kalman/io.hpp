@@ -51,7 +51,7 @@ inline std::ostream& operator<<(std::ostream& out, const Outcome& outcome) { ret
 inline std::ostream& operator<<(std::ostream& out, const JacobianCheck& result) { return out << result.message(); }
 
 /// Prints an estimate as `x = [1, 2], P = [4, 0; 0, 9]`, or says why it is invalid. A named state prints as the numbers
-/// of its members, in their order.
+/// of its members, in their order, and a quaternion as x, y, z and w.
 /// @param out The stream.
 /// @param estimate Any kind of estimate.
 template <AnyEstimate Belief>
@@ -107,6 +107,13 @@ inline std::ostream& operator<<(std::ostream& out, const Health& health) {
 inline std::ostream& operator<<(std::ostream& out, const BankStep& step) {
   if (step.failed() + step.rejected() > 0) out << step.failed() << " failed, " << step.rejected() << " rejected: ";
   return out << step.message() << detail::warning_if(step.precision_at_risk());
+}
+
+/// Prints a handle as `track 3`, or says why the bank refused to add the track.
+/// @param out The stream.
+/// @param track What a bank's `add` returned.
+inline std::ostream& operator<<(std::ostream& out, const Track& track) {
+  return track ? out << "track " << track.index() : out << track.message();
 }
 
 /// Prints an interval as `[1, 2]`.

@@ -33,6 +33,7 @@ TEST_CASE("Steps print their statistics, and failures their message") {
   CHECK(text_of(Status::negative_dt) == message(Status::negative_dt));
   CHECK(text_of(Corrections<>{{.accepted = 2, .rejected = 1, .nis = 0.5}, {}}) == "2 accepted, 1 rejected, NIS = 0.5");
   CHECK(text_of(BankStep{Status::rejected, 0, 2}) == std::string{"0 failed, 2 rejected: "} + message(Status::rejected));
+  CHECK(text_of(Track{}) == message(Status::unknown_track));
   CHECK(mentions(text_of(JacobianCheck{0, 1, 2, 3}), "entry (0, 1)"));
 }
 

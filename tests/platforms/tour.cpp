@@ -60,6 +60,8 @@ int named_state() {
   // At a height of 3, the square has the slope 6. So S is 36 + 4, and the gain is 6 / 40.
   EXPECT(correct(body, make_sensor([](const auto& x) { return x.height * x.height; }, StdDev{2}), 10.0));
   EXPECT(is_close(body.state().height, 3.15) && is_close(body.covariance(&Body<double>::height)(0, 0), 0.1));
+  EXPECT(body.limit(&Body<double>::height, StdDev{std::numeric_limits<double>::max()}));
+  EXPECT(body.limit(&Body<double>::height, StdDev{0.1}) && is_close(body.covariance()(3, 3), 0.01));
   return 0;
 }
 
@@ -80,6 +82,14 @@ int bank_and_assignment() {
   return 0;
 }
 
+/// Two models that are the same stay equally likely, and give the answer of one.
+int interacting_models() {
+  const KalmanFilter level{LinearProcess{1.0, 1.0}, LinearMeasurement{1.0, 2.0}, Estimate{0.0, 1.0}};
+  InteractingModels models{Matrix<2>{{0.9, 0.1}, {0.1, 0.9}}, level, level};
+  EXPECT(models.predict() && models.correct(4.0) && is_close(models.state()(0), 2));
+  return 0;
+}
+
 /// With a level that stays put, the best R is the variance of the sample, and the smoothed level is its mean.
 int series() {
   const std::vector readings{1.0, 4.0, from_bits(nan_bits), 2.0, 5.0};
@@ -90,6 +100,8 @@ int series() {
   const auto best = fit(make, Vector<1>{1.0}, readings);
   EXPECT(best && best->converged && is_close(best->parameters(0), 10.0 / 3, 1e-4));
   EXPECT(is_close(best->standard_errors(0), 10.0 / 3 * std::sqrt(2.0 / 3), 1e-2));
+  const FitOptions<1> unbounded{.upper = Vector<1>{from_bits(nan_bits)}};
+  EXPECT(fit(make, Vector<1>{1.0}, readings, unbounded).status() == Status::invalid_guess);
   std::ostringstream text;
   text << (*smooth(make(Vector<1>{2.0}), readings))[2];
   EXPECT(text.str() == "x = [3], P = [0.5]");
@@ -98,4 +110,4 @@ int series() {
 
 }  // namespace
 
-int main() { return dense_filter() + named_state() + bank_and_assignment() + series(); }
+int main() { return dense_filter() + named_state() + bank_and_assignment() + interacting_models() + series(); }

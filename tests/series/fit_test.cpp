@@ -95,3 +95,21 @@ TEST_CASE("A fit follows the narrow ridge of a persistent AR(2), and measures it
       fit(sum, Vector<2>{1, 2}, std::array{1.0, -1.0, 1.0}, FitOptions<2>{.lower = {-infinity, -infinity}});
   CHECK((level->converged && std::isinf(level->standard_errors(0)) && std::isinf(level->standard_errors(1))));
 }
+
+TEST_CASE("A fit is as good between distant bounds as with none") {
+  // The readings have the mean -3 and the variance 2.5, so the standard error of the mean is the root of 2.5 / 4.
+  const std::vector z{-1.0, -2.0, -4.0, -5.0};
+  const auto make = [](const Vector<2>& v) {
+    return KalmanFilter{LinearProcess{1.0, 0.0}, LinearMeasurement{1.0, v(1)}, Estimate{v(0), 0.0}};
+  };
+  for (const double far : {1e3, 1e7, 1e11, 1e15, 1e20, 1e30, 1e99, 1e308}) {
+    for (const FitOptions<2>& bounds : {FitOptions<2>{.lower = {-far, 0}},
+                                        FitOptions<2>{.lower = {-far, 0}, .upper = {far, far}},
+                                        FitOptions<2>{.lower = {-far, -far}, .upper = {2, far}}}) {
+      CAPTURE(far, bounds.lower(1), bounds.upper(0));
+      const Fit found = *fit(make, Vector<2>{1, 1}, z, bounds);
+      CHECK((found.converged && error(found.parameters, Vector<2>{-3, 2.5}) < 1e-3));
+      CHECK(error(found.standard_errors(0), std::sqrt(2.5 / 4)) < 1e-2);
+    }
+  }
+}

@@ -18,7 +18,8 @@ using PartValue = typename PartTraits<Given, typename Types::Scalar>::Value;
 template <class Space, std::size_t Count>
 std::array<int, Count> rows_in_order(std::array<int, Count> indices) {
   for (int& index : indices) index = row_for<Space>(index);
-  std::ranges::fill(std::ranges::remove(indices, -1), -1);
+  // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 cannot compile the subrange that std::ranges::remove returns.
+  std::fill(std::remove(indices.begin(), indices.end(), -1), indices.end(), -1);
   return indices;
 }
 
@@ -138,8 +139,10 @@ LimitFor<Types> limit_from(const Given& given, const Unit& largest) {
   if constexpr (Spread<Unit>) {
     if constexpr (check_part_noise<Types, Given, Unit>()) {
       const Part part = part_from<Types>(given);
-      // An infinite limit is none, and passes the checks.
-      const auto is_none = [](auto value) { return !is_finite(value) && !is_nan(value) && value > 0; };
+      // A limit of infinity or of the largest number is none, and passes the checks.
+      const auto is_none = []<class Value>(Value value) {
+        return !is_nan(value) && value > 0 && (!is_finite(value) || value == std::numeric_limits<Value>::max());
+      };
       Unit finite = largest;
       for (auto& value : finite.value) value = is_none(value) ? 1 : value;
       edit = {check_noise_of<T>(part, finite), part.rows};
@@ -195,7 +198,8 @@ class Editable {
 
   /// Scales down each standard deviation of a part that has grown too large. It keeps x and all correlations.
   /// @param part A member, or a `std::array` of indices into x.
-  /// @param largest A `StdDev` or a `Variance`, with one number or one for each row. Infinity is no limit.
+  /// @param largest A `StdDev` or a `Variance`, with one number or one for each row. Infinity, or the largest
+  ///   finite number, is no limit.
   /// @return It fails for a bad index, a negative or NaN limit, or a part that is not yet determined.
   template <class Given = BracedIndices, class Unit>
   Outcome limit(const Given& part, const Unit& largest) {

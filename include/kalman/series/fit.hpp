@@ -74,10 +74,24 @@ class Searches {
   /// A log-likelihood near 0 is still a sum of larger terms.
   static double size_of(double log_likelihood) { return magnitude(log_likelihood) + 100; }
 
+  /// Searches again for as long as a result shows that some bounds were too distant to measure from.
   Fit<K> search(const Vector<K>& guess, const Objective& objective) {
     std::vector<Coordinate<double>> coordinates;
     coordinates.reserve(K);
     for (int i = 0; i < K; ++i) coordinates.emplace_back(limits_.lower(i), limits_.upper(i));
+    for (;;) {
+      const Fit<K> found = search_in(coordinates, guess, objective);
+      bool has_changed = false;
+      for (int i = 0; Coordinate<double>& coordinate : coordinates) {
+        has_changed |= coordinate.drop_distant_bounds(found.parameters(i), found.standard_errors(i));
+        ++i;
+      }
+      if (!has_changed) return found;
+    }
+  }
+
+  Fit<K> search_in(const std::vector<Coordinate<double>>& coordinates, const Vector<K>& guess,
+                   const Objective& objective) {
     Search search{objective, coordinates, guess, resolution_};
     Search::Progress progress = Search::Progress::moved;
     for (int k = 0; progress == Search::Progress::moved && k < limits_.iterations; ++k) {
@@ -164,6 +178,9 @@ SeriesResult<Fit<detail::rows_of<Guess>, detail::ScalarOf<Guess>>> fit(const Mak
     };
   }
 
+  for (int i = 0; i < K; ++i) {
+    if (is_nan(limits.lower(i)) || is_nan(limits.upper(i))) return Status::invalid_guess;
+  }
   std::vector<Vector<K>> starts{evaluated<Scalar>(guess).template cast<double>()};
   starts.insert(starts.end(), limits.starts.begin(), limits.starts.end());
   for (const Vector<K>& start : starts) {

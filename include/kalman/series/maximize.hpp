@@ -6,58 +6,12 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <kalman/linalg/scalar.hpp>
+#include <kalman/series/coordinate.hpp>
 #include <limits>
 #include <utility>
 #include <vector>
 
 namespace kalman::inline KALMAN_ABI::detail {
-
-/// A parameter as a function of a coordinate t that has no bounds. Next to a bound, t is the logarithm of the distance
-/// to it, so that neither units nor factors of 1000 matter. No arithmetic here meets infinity, which -ffast-math would
-/// not allow.
-template <class T>
-class Coordinate {
- public:
-  /// From this value of |t| on, the parameter is on its bound.
-  static constexpr T edge = 1e4;
-
-  /// A bound that is infinite, or the largest finite number, is no bound.
-  Coordinate(T lower, T upper)
-      : has_lower_(is_bound(lower)), has_upper_(is_bound(upper)), lower_(lower), upper_(upper) {}
-
-  /// Whether there is a bound below, for a negative sign, or else above.
-  [[nodiscard]] bool has_bound(T sign) const { return sign < 0 ? has_lower_ : has_upper_; }
-  [[nodiscard]] bool bounded() const { return has_lower_ || has_upper_; }
-  [[nodiscard]] bool on_bound(T t) const { return bounded() && magnitude(t) >= edge; }
-  /// Whether a move from t in this direction approaches the nearer bound.
-  [[nodiscard]] bool nears_bound(T t, T sign) const { return has_bound(sign) && (!has_bound(-sign) || sign * t > 0); }
-
-  /// The parameter at the coordinate t.
-  [[nodiscard]] T value(T t) const {
-    if (on_bound(t) && has_bound(t)) return t < 0 ? lower_ : upper_;
-    if (has_lower_ && has_upper_) return lower_ + (upper_ - lower_) / (1 + std::exp(-t));
-    return has_lower_ ? lower_ + std::exp(t) : has_upper_ ? upper_ - std::exp(-t) : t;
-  }
-  /// The coordinate of this value of the parameter.
-  [[nodiscard]] T of(T value) const {
-    if (!bounded()) return value;
-    return (has_lower_ ? std::log(value - lower_) : 0) - (has_upper_ ? std::log(upper_ - value) : 0);
-  }
-  /// The derivative of the parameter by t.
-  [[nodiscard]] T slope(T t) const {
-    if (has_lower_ && has_upper_) return (value(t) - lower_) / (upper_ - lower_) * (upper_ - value(t));
-    return has_lower_ ? value(t) - lower_ : has_upper_ ? upper_ - value(t) : 1;
-  }
-
- private:
-  static bool is_bound(T value) { return is_finite(value) && magnitude(value) < std::numeric_limits<T>::max(); }
-
-  bool has_lower_;
-  bool has_upper_;
-  T lower_;
-  T upper_;
-};
 
 /// Alternates a coarse scan, which crosses the plateaus near bounds, with Newton steps on differences.
 template <class T>
@@ -128,8 +82,12 @@ class Maximizer {
   }
 
   T evaluate(const Point& t) {
+    const Point parameters = values(t);
+    for (int i = 0; i < size(); ++i) {
+      if (!coordinate(i).allows(parameters(i))) return impossible;
+    }
     ++evaluations_;
-    const T value = objective_(values(t));
+    const T value = objective_(parameters);
     return is_finite(value) ? value : impossible;
   }
 

@@ -216,7 +216,8 @@ class InteractingModels
  private:
   using Weights = detail::LogWeights<K, Scalar>;
 
-  static void for_each(std::tuple<Filters...>& filters, const auto& visit) {
+  template <class Visit>
+  static void for_each(std::tuple<Filters...>& filters, const Visit& visit) {
     detail::static_loop(detail::each_below<models>, [&](auto j) { visit(std::size_t{j}, std::get<j>(filters)); });
   }
 

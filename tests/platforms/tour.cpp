@@ -85,7 +85,7 @@ int bank_and_assignment() {
 /// Two models that are the same stay equally likely, and give the answer of one.
 int interacting_models() {
   const KalmanFilter level{LinearProcess{1.0, 1.0}, LinearMeasurement{1.0, 2.0}, Estimate{0.0, 1.0}};
-  InteractingModels models{Matrix<2>{{0.9, 0.1}, {0.1, 0.9}}, level, level};
+  InteractingModels models{Matrix<2>{{0.9, 0.1}, {0.1, 0.9}}, Vector<2>{0.5, 0.5}, level, level};
   EXPECT(models.predict() && models.correct(4.0) && is_close(models.state()(0), 2));
   return 0;
 }

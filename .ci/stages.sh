@@ -51,7 +51,7 @@ headers() {
 platforms() { .ci/platforms; }
 
 cortex() {
-  tests/embedded/run -O2
+  tests/embedded/run -O2 LINEAR UD EXTENDED TIMELINE
   tests/embedded/run -Os LINEAR
 }
 
@@ -87,6 +87,8 @@ arm64() {
   aarch64-linux-gnu-g++ -static "$builds"/arm64/*.o -o "$builds/arm64/bank_tests"
   qemu-aarch64 "$builds/arm64/bank_tests"
 }
+
+cortex_inertial() { tests/embedded/run -O2 INERTIAL; }
 
 # The code of the README and the docs, which uses every feature, with the oldest compilers and with nvcc's front end.
 pages() {

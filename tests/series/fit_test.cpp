@@ -103,9 +103,9 @@ TEST_CASE("A fit is as good between distant bounds as with none") {
     return KalmanFilter{LinearProcess{1.0, 0.0}, LinearMeasurement{1.0, v(1)}, Estimate{v(0), 0.0}};
   };
   for (const double far : {1e3, 1e7, 1e11, 1e15, 1e20, 1e30, 1e99, 1e308}) {
-    for (const FitOptions<2>& bounds : {FitOptions<2>{.lower = {-far, 0}},
-                                        FitOptions<2>{.lower = {-far, 0}, .upper = {far, far}},
-                                        FitOptions<2>{.lower = {-far, -far}, .upper = {2, far}}}) {
+    for (const FitOptions<2>& bounds :
+         {FitOptions<2>{.lower = {-far, 0}}, FitOptions<2>{.lower = {-far, 0}, .upper = {far, far}},
+          FitOptions<2>{.lower = {-far, -far}, .upper = {2, far}}}) {
       CAPTURE(far, bounds.lower(1), bounds.upper(0));
       const Fit found = *fit(make, Vector<2>{1, 1}, z, bounds);
       CHECK((found.converged && error(found.parameters, Vector<2>{-3, 2.5}) < 1e-3));

@@ -82,7 +82,7 @@ class Searches {
     for (;;) {
       const Fit<K> found = search_in(coordinates, guess, objective);
       bool has_changed = false;
-      for (int i = 0; Coordinate<double>& coordinate : coordinates) {
+      for (int i = 0; Coordinate<double> & coordinate : coordinates) {
         has_changed |= coordinate.drop_distant_bounds(found.parameters(i), found.standard_errors(i));
         ++i;
       }

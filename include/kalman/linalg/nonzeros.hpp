@@ -47,13 +47,25 @@ KALMAN_INLINE bool has_runs_of_zeros([[maybe_unused]] const Values& A) {
   using Run = Column<N, T, column_width<N, T>>;
   if constexpr (N == Values::cols && Run::width > 1 && requires { A.values.data(); }) {
     const T* const numbers = A.values.data();
-    auto sizes = Column<Run::count, typename Run::Pack>::zero();
-    for (int j = 0; j + 1 < N; ++j) {
+    // The numbers are all 0 if none has any bit set but its sign.
+    using Integer = SameSizeInteger<T>;
+    using Integers = typename Register<Integer, Run::width>::Raw;
+    const auto bits_in_run = [&](int j) KALMAN_LAMBDA {
       const Run run = Run::load(numbers + j * (N + 1) + 1, 1, 1);
-      loop<Run::count>(0, Run::count, [&](int p) KALMAN_LAMBDA { sizes[p] += magnitude(run.packs[p]); });
-      if (j == 0 && nonzero_lanes(sum(sizes)) != 0) return false;
-    }
-    return nonzero_lanes(sum(sizes)) == 0;
+      Integers bits{};
+      loop<Run::count>(0, Run::count,
+                       [&](int p) KALMAN_LAMBDA { bits = bits | std::bit_cast<Integers>(run.packs[p]); });
+      return bits;
+    };
+    const auto are_zeros = [](Integers bits) KALMAN_LAMBDA {
+      Integer in_any_lane = 0;
+      for (int lane = 0; lane < Run::width; ++lane) in_any_lane |= bits[lane];
+      return (in_any_lane & std::numeric_limits<Integer>::max()) == 0;
+    };
+    Integers bits = bits_in_run(0);
+    if (!are_zeros(bits)) return false;
+    for (int j = 1; j + 1 < N; ++j) bits = bits | bits_in_run(j);
+    return are_zeros(bits);
   }
   return false;
 }

@@ -43,6 +43,9 @@ struct Register {
     friend Raw operator/(Raw a, Raw b) {
       return generate([&](int i) { return a[i] / b[i]; });
     }
+    friend Raw operator|(Raw a, Raw b) {
+      return generate([&](int i) { return a[i] | b[i]; });
+    }
   };
 #endif
   static constexpr int bytes = Width * sizeof(T);

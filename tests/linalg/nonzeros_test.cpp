@@ -98,3 +98,23 @@ TEST_CASE("A fault among the zeros of a large model is found, and changes nothin
     }
   }
 }
+
+// Without SIMD registers there is no such quick search.
+#if KALMAN_REGISTER_BYTES > 0
+TEST_CASE("The search for zeros finds a single entry off the diagonal, wherever it is and however small") {
+  constexpr int N = 13;
+  const auto is_found_diagonal = [](int i, int j, float entry) {
+    Matrix<N, N, float> Q = Matrix<N, N, float>::Identity();
+    Q(i, j) = entry;
+    return detail::find_nonzeros<float>(detail::view(Q)).are_on_diagonal;
+  };
+  for (int i = 0; i < N; ++i) {
+    for (int j = 0; j < N; ++j) {
+      CAPTURE(i, j);
+      CHECK(is_found_diagonal(i, j, -0.0F));
+      for (const float entry : {2.0F, -1e-42F, std::numeric_limits<float>::quiet_NaN()})
+        CHECK(is_found_diagonal(i, j, entry) == (i == j));
+    }
+  }
+}
+#endif

@@ -225,7 +225,7 @@ class Maximizer {
     }
   }
 
-  /// The gradient and the negative Hessian, in units of the steps. False if the objective fails close by.
+  /// The gradient and the negative Hessian, in units of the steps. False if the objective fails here or close by.
   bool differentiate(Point& gradient) {
     gradient = Point::Zero(size());
     curvature_ = target() * Square::Identity(size(), size());
@@ -241,7 +241,7 @@ class Maximizer {
         curvature_(i, j) = curvature_(j, i) = (bend - curvature_(i, i) - curvature_(j, j)) / 2;
       }
     }
-    return is_finite(curvature_.sum()) && curvature_.cwiseAbs().maxCoeff() < -impossible / 8;
+    return best_ > impossible && is_finite(curvature_.sum()) && curvature_.cwiseAbs().maxCoeff() < -impossible / 8;
   }
 
   Progress newton() {

@@ -36,6 +36,12 @@ struct Dual {
 
   friend T value_of(const Dual& a) { return a.value; }
 
+  /// f of this number, where f reads no other dual number. Only one derivative then has to pass through f, and not N.
+  [[nodiscard]] Dual passed_through(const auto& f) const {
+    const Dual<T, 1> result = f(Dual<T, 1>::input(value, 0));
+    return chain(result.value, result.slope[0]);
+  }
+
   /// Prints the value.
   template <class Char, class Traits>
   friend std::basic_ostream<Char, Traits>& operator<<(std::basic_ostream<Char, Traits>& out, const Dual& a) {

@@ -35,6 +35,16 @@ KALMAN_INLINE T sinc_of_root(const T& square) {
          fourth * ((Element<T>{1} / 120 - term(5040)) + fourth * (Element<T>{1} / 362880 - term(39916800)));
 }
 
+/// f(a), by the quicker way that a dual number has.
+template <class T>
+KALMAN_INLINE T applied(const auto& f, const T& a) {
+  if constexpr (requires { a.passed_through(f); }) {
+    return a.passed_through(f);
+  } else {
+    return f(a);
+  }
+}
+
 /// In Eigen's order: x, y, z, w.
 template <class T>
 using Quaternion = Column<4, T>;
@@ -48,10 +58,15 @@ KALMAN_INLINE Quaternion<T> compose(const Quaternion<T>& a, const Quaternion<T>&
 /// The rotation by |v| radians about v.
 template <class T>
 KALMAN_INLINE Quaternion<T> quaternion_from(const Column<3, T>& v) {
-  const T square = dot(v, v);
-  const T half = sinc_of_root(square / 4) / 2;
-  const T quarter = sinc_of_root(square / 16);
-  return {v[0] * half, v[1] * half, v[2] * half, 1 - square / 8 * quarter * quarter};  // cos 2a = 1 − 2 sin² a
+  // For the angle a, these are sin(a / 2) / a, and cos(a / 2) = 1 − 2 sin²(a / 4).
+  const auto sine_per_angle = [](const auto& square) KALMAN_LAMBDA { return sinc_of_root(square / 4) / 2; };
+  const auto cosine = [](const auto& square) KALMAN_LAMBDA {
+    const auto sinc = sinc_of_root(square / 16);
+    return 1 - square / 8 * sinc * sinc;
+  };
+  const T angle_squared = dot(v, v);
+  const T scale = applied(sine_per_angle, angle_squared);
+  return {v[0] * scale, v[1] * scale, v[2] * scale, applied(cosine, angle_squared)};
 }
 
 /// a I + b [v]× + c v vᵀ, which is the form of every matrix that belongs to the rotation vector v.

@@ -111,6 +111,16 @@ TEST_CASE("Rotations mix dual and plain operands in either order") {
   CHECK(derivative_error(expression, 0.3, -1.7) < 1e-9);
 }
 
+TEST_CASE("A rotation has its derivatives at 0, and on either side of where its series end") {
+  for (int i = 0; i < 4; ++i) {
+    const auto coefficient = [i]<class T>(T a, T b) -> T { return rotation(Vector<3, T>{a, b, a * b}).coeffs()(i); };
+    for (const double angle : {0.0, 1e-9, 0.1, 0.45, 0.55, 0.85, 0.95, 3.0}) {
+      CAPTURE(i, angle);
+      CHECK(derivative_error(coefficient, 0.6 * angle, -0.8 * angle) < 1e-9);
+    }
+  }
+}
+
 TEST_CASE("A dual number serves as the scalar of other libraries' templates") {
   using Traits = Eigen::NumTraits<Dual>;
   STATIC_REQUIRE((std::same_as<decltype(Traits::epsilon()), Dual> && std::same_as<decltype(Traits::highest()), Dual> &&
